@@ -1,0 +1,1 @@
+"""From EEG and markers to selections. Needs neither Qt nor torch."""

@@ -1,0 +1,71 @@
+"""What the decoder publishes over ZeroMQ: one versioned JSON object a message. See docs/protocol.md."""
+
+import msgspec
+from msgspec import Struct
+
+VERSION = 1
+MAX_BYTES = 262_144
+
+
+class _Message(Struct, frozen=True, kw_only=True, tag_field="type"):
+    v: int = VERSION
+
+
+class Belief(_Message, frozen=True, kw_only=True, tag="belief"):
+    """The probability of each key after a half-sequence."""
+
+    run: str
+    trial: int
+    probabilities: tuple[float, ...]
+    flashes: int
+
+
+class Selection(_Message, frozen=True, kw_only=True, tag="selection"):
+    """A trial's outcome. `key` and `index` are None when nobody attended. Repeated until the trial's end marker."""
+
+    run: str
+    trial: int
+    key: str | None
+    index: int | None
+    confidence: float
+    flashes: int
+    probabilities: tuple[float, ...] = ()
+
+
+class Status(_Message, frozen=True, kw_only=True, tag="status"):
+    """The decoder's heartbeat."""
+
+    # Changes when the decoder has forgotten the open trial, as after a restart.
+    decoder: str
+    # The run whose hello marker was heard.
+    run: str | None = None
+    # Why flashing should wait; None while all is well.
+    problem: str | None = None
+    warnings: tuple[str, ...] = ()
+    recording: str | None = None
+    # The stamp of the newest EEG sample, and the number of the newest marker.
+    eeg_time: float | None = None
+    marker_n: int | None = None
+    dropped_markers: int = 0
+    lost_markers: int = 0
+    voided_flashes: int = 0
+
+
+Message = Belief | Selection | Status
+
+_decoder = msgspec.json.Decoder(Message)
+
+
+def encode_message(message: Message) -> bytes:
+    return msgspec.json.encode(message)
+
+
+def decode_message(data: str | bytes) -> Message | None:
+    """Return the message, or None for anything malformed, oversized or of another version."""
+    if len(data) > MAX_BYTES:
+        return None
+    try:
+        message: Message = _decoder.decode(data)
+    except (msgspec.DecodeError, UnicodeError, RecursionError):
+        return None
+    return message if message.v == VERSION else None

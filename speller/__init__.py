@@ -1,0 +1,1 @@
+"""The keyboard, the simulated typist and the command line."""

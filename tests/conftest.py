@@ -1,0 +1,30 @@
+import os
+from pathlib import Path
+
+import hypothesis
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+
+# Set before anything touches LSL, and inherited by every process that a test starts.
+os.environ["LSLAPICFG"] = str(ROOT / "decoder" / "lsl_loopback.txt")
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+hypothesis.settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    folder = Path(os.environ.get("SPELLER_DATA", ROOT.parent / "shared" / "data"))
+    if not folder.is_dir():
+        pytest.skip(f"no real EEG in {folder}; set SPELLER_DATA")
+    return folder
+
+
+@pytest.fixture(autouse=True)
+def home(tmp_path, monkeypatch):
+    """Keep every test away from the user's own models, recordings and settings."""
+    folder = tmp_path / "home"
+    monkeypatch.setenv("SPELLER_HOME", str(folder))
+    return folder
