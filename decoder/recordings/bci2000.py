@@ -1,0 +1,145 @@
+"""BCI2000's P3Speller runs: a text header, then frames of samples and bit-packed states."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from decoder.arrays import Floats, Ints
+from decoder.recordings import flashes
+from decoder.recordings.bci2000_header import Header, Matrix, parse_header
+from decoder.recordings.limits import COPY_AGAIN, Unreadable, check_claim, check_keys
+from decoder.recordings.names import STANDARD_KEYS, key_names, make_source
+from decoder.recordings.recording import Recording
+
+FORMAT = "BCI2000"
+
+_QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)(\D*)")
+_MICROVOLTS = {"": 1.0, "muV": 1.0, "uV": 1.0, "\u00b5V": 1.0, "\u03bcV": 1.0, "nV": 1e-3, "mV": 1e3, "V": 1e6}
+_FLASHING_PHASE = 2
+_FREE_SPELLING = "1"
+
+
+def recognises(head: bytes) -> bool:
+    return head.lstrip().startswith((b"BCI2000V=", b"HeaderLen="))
+
+
+def read(path: Path) -> Recording:
+    data = path.read_bytes()
+    header = parse_header(data)
+    if "StimulusCode" not in header.states or "NumMatrixColumns" not in header.parameters:
+        raise Unreadable(
+            "this BCI2000 file is of another paradigm: its header has no speller keyboard. Choose a P3Speller run."
+        )
+    n_frames, remainder = divmod(len(data) - header.n_bytes, header.frame.itemsize)
+    frames = np.frombuffer(data, header.frame, n_frames, header.n_bytes)
+    rate, unit = _quantity(header.value("SamplingRate"), "SamplingRate")
+    samples, units = _calibrate(header, frames["signal"])
+    sfreq = rate * 1000 if unit == "kHz" else rate
+    source = make_source(path.stem, sfreq, header.n_channels, header.values("ChannelNames"), units)
+
+    def state(name: str) -> Ints:
+        return _state(header, frames["states"], name)
+
+    codes, phase = state("StimulusCode"), state("PhaseInSequence")
+    # StimulusBegin separates two flashes of one code with no dark time between them.
+    shown = codes * state("Flashing") if state("Flashing").any() else codes
+    begun = shown * (state("StimulusBegin") != 0)
+    onsets = flashes.find_onsets(begun if begun.any() else shown)
+    labels = np.cumsum(phase != _FLASHING_PHASE)[onsets] if (phase[onsets] == _FLASHING_PHASE).all() else None
+    groups = flashes.split_characters(onsets / sfreq, labels)
+    characters = _characters(header, onsets / sfreq, codes[onsets], state("StimulusType")[onsets], groups)
+
+    warnings = []
+    if remainder or (n_frames and phase[-1] == _FLASHING_PHASE):
+        warnings.append(f"The file is cut short. Its first {n_frames / sfreq:.1f} s are whole and were read.")
+    on_s = flashes.flash_seconds(shown, len(onsets), sfreq)
+    return flashes.join_runs(path.name, FORMAT, source, [flashes.Run(samples, characters)], on_s, warnings)
+
+
+def _quantity(text: str, name: str) -> tuple[float, str]:
+    match = _QUANTITY.fullmatch(text)
+    if not match or not np.isfinite(float(match[1])):
+        raise Unreadable(f"its {name} is {text[:20]!r}, which is not a number. {COPY_AGAIN}")
+    return float(match[1]), match[2]
+
+
+def _calibrate(header: Header, raw: np.ndarray) -> tuple[Floats, list[str]]:
+    """Return (raw - offset) * gain, in microvolts unless a gain names another kind of unit."""
+    offsets, gains, units = np.zeros(header.n_channels), np.ones(header.n_channels), [""] * header.n_channels
+    for channel, text in enumerate(header.values("SourceChOffset")[: header.n_channels]):
+        if text != "auto":
+            offsets[channel] = _quantity(text, "SourceChOffset")[0]
+    for channel, text in enumerate(header.values("SourceChGain")[: header.n_channels]):
+        if text != "auto":
+            gain, unit = _quantity(text, "SourceChGain")
+            gains[channel] = gain * _MICROVOLTS.get(unit, 1.0)
+            units[channel] = "uV" if unit in _MICROVOLTS else unit
+    with np.errstate(invalid="ignore", over="ignore"):
+        return (raw - offsets) * gains, units
+
+
+def _state(header: Header, vectors: np.ndarray, name: str) -> Ints:
+    """Unpack one state from [n_samples, n_bytes]. A state that the file lacks is zero throughout."""
+    values = np.zeros(len(vectors), dtype=np.int64)
+    if name not in header.states:
+        return values
+    first, n_bits = header.states[name]
+    check_claim(f"bits for {name}", n_bits, 1, 32)
+    check_claim(f"as the last bit of {name}", first + n_bits, 1, 8 * vectors.shape[1])
+    for place, byte in enumerate(range(first // 8, (first + n_bits + 7) // 8)):
+        values |= vectors[:, byte].astype(np.int64) << 8 * place
+    return (values >> first % 8) & ((1 << n_bits) - 1)
+
+
+def _counts(header: Header, name: str) -> list[int]:
+    """Read a size that is one number in old files and a list, with an entry for each menu, in newer ones."""
+    texts = [header.value(name)] if _is_version_1(header) else header.values(name)
+    return [int(_quantity(text, name)[0]) for text in texts]
+
+
+def _is_version_1(header: Header) -> bool:
+    return "TargetDefinitions" not in header.parameters
+
+
+def _keyboard(header: Header) -> flashes.Keyboard:
+    definitions = header.matrix("TargetDefinitionMatrix" if _is_version_1(header) else "TargetDefinitions")
+    menus = [row[0] for row in definitions.rows if row and isinstance(row[0], Matrix)] or [definitions]
+    menu = int(_quantity(header.value("FirstActiveMenu") or "1", "FirstActiveMenu")[0]) - 1 if len(menus) > 1 else 0
+    columns, rows = _counts(header, "NumMatrixColumns"), _counts(header, "NumMatrixRows")
+    if not 0 <= menu < min(len(menus), len(columns), len(rows)):
+        raise Unreadable(f"its header does not give the size of its keyboard. {COPY_AGAIN}")
+    check_claim("columns", columns[menu], 1, 1024)
+    n_keys = columns[menu] * rows[menu]
+    check_keys(n_keys)
+    labels = [_label(row) for row in menus[menu].rows] or list(STANDARD_KEYS)
+    return flashes.Keyboard(key_names((labels + [""] * n_keys)[:n_keys]), columns[menu])
+
+
+def _label(definition: list[str | Matrix]) -> str:
+    """A key's definition starts with what it shows, then what it enters."""
+    shown, entered, *_ = [*(cell if isinstance(cell, str) else "" for cell in definition), "", ""]
+    return entered or shown
+
+
+def _characters(
+    header: Header, onsets: Floats, codes: Ints, types: Ints, groups: list[Ints]
+) -> list[flashes.Character]:
+    keyboard = _keyboard(header)
+    flagged = (types > 0) & (header.value("InterpretMode") != _FREE_SPELLING)
+
+    def reading(rows_first: bool) -> list[flashes.Character]:
+        lit = flashes.lit_by_codes(codes, keyboard.rows_and_columns(rows_first=rows_first))
+        return [
+            flashes.Character(keyboard, onsets[group], lit[group], flashes.find_target(lit[group], flagged[group]))
+            for group in groups
+        ]
+
+    def agreement(characters: list[flashes.Character]) -> tuple[int, int]:
+        typed = [keyboard.keys[each.target] for each in characters if each.target is not None]
+        return len(typed), sum(a == b for a, b in zip("".join(typed), asked, strict=False))
+
+    # Version 1 numbers the columns first and later versions the rows; the text to spell has the last word.
+    asked = header.value("TextToSpell").upper().replace("_", " ")
+    usual = not _is_version_1(header)
+    return max(reading(usual), reading(not usual), key=agreement)
