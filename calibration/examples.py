@@ -1,0 +1,101 @@
+"""Labelled half-sequences: checked once on the way in, and split into folds for cross-validation."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from decoder.arrays import Bools, Floats, Ints
+from decoder.errors import SpellerError
+
+MIN_HALF_SEQUENCES = 20
+_MIN_CHARACTERS_TO_FOLD_BY = 3
+_BLOCKS = 8
+
+
+@dataclass(frozen=True)
+class Examples:
+    """`epochs` is [n, flashes, channels, samples], `present` [n, flashes]; `targets` and `characters` are [n]."""
+
+    epochs: Floats
+    targets: Ints
+    present: Bools
+    characters: Ints
+
+    @property
+    def is_target(self) -> Bools:
+        return np.arange(self.present.shape[1]) == self.targets[:, None]
+
+    @property
+    def contrasts(self) -> Floats:
+        """Each half-sequence's target less the mean of its non-targets, [n, channels, samples]."""
+        others = self.present & ~self.is_target
+        return np.einsum("nf,nfct->nct", self.is_target - others / others.sum(1, keepdims=True), self.epochs)
+
+    def non_target_level(self, log_odds: Floats) -> float:
+        """What to subtract from log odds [n, flashes] for the non-targets' likelihood ratios to average one."""
+        values = log_odds[self.present & ~self.is_target]
+        return float(np.logaddexp.reduce(values) - np.log(len(values)))
+
+    def __len__(self) -> int:
+        return len(self.targets)
+
+    def __getitem__(self, rows: Bools) -> "Examples":
+        return Examples(self.epochs[rows], self.targets[rows], self.present[rows], self.characters[rows])
+
+    def informative(self, usable: Bools | bool = True) -> "Examples":
+        """Keep the half-sequences that still have their target and another flash to compare it with."""
+        masked = replace(self, present=self.present & usable)
+        rows = (masked.present & self.is_target).any(1) & (masked.present.sum(1) > 1)
+        if rows.sum() < MIN_HALF_SEQUENCES:
+            raise SpellerError(
+                f"Too little data: {rows.sum()} usable half-sequences, and a fit needs at least {MIN_HALF_SEQUENCES}. "
+                "Record more characters or more sequences."
+            )
+        return masked if rows.all() else masked[rows]
+
+    def folds(self, most: int) -> Ints:
+        """Each half-sequence's fold. Neighbouring characters stay together, because they share their drift."""
+        _, character = np.unique(self.characters, return_inverse=True)
+        count = int(character.max()) + 1
+        if count < _MIN_CHARACTERS_TO_FOLD_BY:
+            character, count = np.arange(len(self)), len(self)
+        return character * min(most, count) // count
+
+
+def checked_examples(
+    epochs: ArrayLike, targets: ArrayLike, present: ArrayLike | None, characters: ArrayLike | None
+) -> Examples:
+    """Check what a caller passed to `fit`. Without `characters`, contiguous blocks stand in for them."""
+    signal = _numbers("epochs", epochs)
+    if signal.ndim != 4 or signal.shape[1] < 2 or 0 in signal.shape[2:]:
+        raise SpellerError(
+            f"The epochs are shaped {list(signal.shape)}. "
+            "Shape them [half-sequences, flashes, channels, samples], with at least two flashes."
+        )
+    n, n_flashes = signal.shape[:2]
+    flash = _numbers("targets", targets, (n,))
+    if not np.isin(flash, range(n_flashes)).all():
+        raise SpellerError(f"Each target must be the index of a flash in its half-sequence, 0 to {n_flashes - 1}.")
+    mask = np.ones((n, n_flashes), bool) if present is None else _numbers("present", present, (n, n_flashes)) != 0
+    groups = np.arange(n) * _BLOCKS // max(n, 1) if characters is None else _numbers("characters", characters, (n,))
+    broken = mask & ~(np.isfinite(signal.max((2, 3))) & np.isfinite(signal.min((2, 3))))
+    if broken.any():
+        raise SpellerError(
+            f"{broken.sum()} of the {mask.sum()} epochs hold NaN or infinite values. "
+            "Leave out those channels, or mark those flashes as absent with `present`."
+        )
+    floats = signal if signal.dtype in (np.float32, np.float64) else signal.astype(float)
+    return Examples(floats, flash.astype(int), mask, groups).informative()
+
+
+def _numbers(name: str, values: ArrayLike, shape: tuple[int, ...] | None = None) -> np.ndarray:
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        array = np.array(None)
+    if array.dtype.kind not in "biuf":
+        raise SpellerError(f"`{name}` must be a regular array of real numbers.")
+    if shape is not None and array.shape != shape:
+        raise SpellerError(f"`{name}` is shaped {list(array.shape)}, but these epochs need {list(shape)}.")
+    return array

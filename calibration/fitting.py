@@ -1,0 +1,136 @@
+"""Fitting a model to labelled epochs."""
+
+import importlib
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from calibration.examples import checked_examples
+from calibration.guarding import channel_rms, fit_guard
+from calibration.presets import Progress
+from calibration.validation import validate
+from decoder.errors import SpellerError
+from decoder.markers import FlashTiming
+from decoder.model import Model
+
+PRESETS = ("default", "paper")
+_SHORTEST_EPOCH_S = 0.1
+
+
+class NoResponseError(SpellerError):
+    """Targets could not be told from non-targets. `model` is only good for drawing a report."""
+
+    def __init__(self, model: Model) -> None:
+        super().__init__(
+            f"No response to the target flashes was found (cross-validated hit rate {model.validation.hit_rate:.0%}). "
+            "Check the electrodes and that the person counts the cued key's flashes, then record more."
+        )
+        self.model = model
+
+    def __reduce__(self) -> tuple[type, tuple[Model]]:
+        return type(self), (self.model,)
+
+
+def fit(
+    epochs: ArrayLike,
+    targets: ArrayLike,
+    sfreq: float,
+    preset: str = "default",
+    *,
+    characters: ArrayLike | None = None,
+    present: ArrayLike | None = None,
+    channels: Sequence[str] | None = None,
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> Model:
+    """Fit GLASS (Zhao, Huggins and Kang) to half-sequences, and cross-validate it.
+
+    Parameters
+    ----------
+    epochs : [n, flashes, channels, samples]
+        Filtered EEG in any unit, from each flash's onset. Half-sequences are in the order they were recorded.
+    targets : [n]
+        The index of the target flash in each half-sequence.
+    sfreq
+        The epochs' rate in Hz.
+    preset
+        "default", or "paper" for GLASS as published.
+    characters : [n], optional
+        The character of each half-sequence. Without it, cross-validation leaves out contiguous blocks.
+    present : [n, flashes], optional
+        False for a flash that is absent, whose epoch is then ignored.
+    channels
+        Electrode labels; they are numbered from 1 otherwise.
+    progress
+        Called with the share done, from 0 to 1.
+
+    Raises
+    ------
+    NoResponseError
+        If cross-validation cannot tell targets from non-targets.
+    SpellerError
+        For too little data, NaNs, or arrays that do not fit together.
+    """
+    model = fit_unjudged(epochs, targets, sfreq, preset, characters, present, channels, None, seed, progress)
+    return judged(model)
+
+
+def judged(model: Model) -> Model:
+    if model.validation.verdict == "no usable response":
+        raise NoResponseError(model)
+    return model
+
+
+def check_preset(preset: str) -> None:
+    if preset not in PRESETS:
+        raise SpellerError(f"There is no preset named {preset!r}. Choose {' or '.join(PRESETS)}.")
+
+
+def fit_unjudged(
+    epochs: ArrayLike,
+    targets: ArrayLike,
+    sfreq: float,
+    preset: str,
+    characters: ArrayLike | None,
+    present: ArrayLike | None,
+    channels: Sequence[str] | None,
+    timing: FlashTiming | None,
+    seed: int,
+    progress: Progress | None,
+) -> Model:
+    """As `fit`, but a model that found no response is returned like any other."""
+    check_preset(preset)
+    examples = checked_examples(epochs, targets, present, characters)
+    n_channels, n_samples = examples.epochs.shape[2:]
+    sfreq = float(sfreq)
+    if not (0 < sfreq < math.inf and n_samples > 2 and n_samples / sfreq >= _SHORTEST_EPOCH_S):
+        raise SpellerError(f"{n_samples} samples at {sfreq:g} Hz cannot hold a response. Cut epochs of about 0.8 s.")
+    labels = tuple(map(str, range(1, n_channels + 1) if channels is None else channels))
+    if len(labels) != n_channels:
+        raise SpellerError(f"There are {len(labels)} labels for {n_channels} channels. Give one label a channel.")
+    report = progress or (lambda _: None)
+    report(0.0)
+
+    # Imported here because it loads torch, which takes seconds.
+    method = importlib.import_module(f"calibration.preset_{preset}")
+    guard = fit_guard(examples, method.resampler(n_samples, sfreq))
+    cleaned, trust = guard.clean(examples.epochs)
+    guarded = replace(examples, epochs=cleaned).informative(trust > 0)
+    fitted = method.fit(guarded, guard, sfreq, seed, report)
+    validation = validate(fitted.held_out, guarded, timing, seed)
+    report(1.0)
+    return Model(
+        preset=preset,
+        sfreq=sfreq,
+        channels=labels,
+        channel_rms=channel_rms(examples),
+        guard=guard,
+        readout=fitted.readout,
+        response=np.mean(guarded.contrasts, axis=0),
+        summary=fitted.summary,
+        validation=validation,
+        timing=timing,
+    )

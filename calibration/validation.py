@@ -1,0 +1,69 @@
+"""From out-of-fold log odds to the figures and the verdict that a person is shown."""
+
+import numpy as np
+
+from calibration import metrics
+from calibration.examples import Examples
+from decoder.arrays import Floats
+from decoder.markers import FlashTiming
+from decoder.model_summary import Readiness, Validation
+
+SEQUENCES = 15
+_SIDE = 6
+_SIMULATED_CHARACTERS = 1000
+_READY_ACCURACY = 0.85
+_SIGNIFICANCE = 2.5
+
+
+def margins(log_odds: Floats, examples: Examples) -> Floats:
+    """Each half-sequence's target log odds less the mean of its non-targets'."""
+    others = examples.present & ~examples.is_target
+    return log_odds[examples.is_target] - np.mean(log_odds, axis=1, where=others)
+
+
+def separation(log_odds: Floats, examples: Examples) -> float:
+    """How many standard deviations a target lies above a non-target."""
+    gaps = margins(log_odds, examples)
+    return float(gaps.mean() / max(gaps.std(), 1e-12) * np.sqrt(np.mean(1 + 1 / (examples.present.sum(1) - 1))))
+
+
+def simulate(log_odds: Floats, examples: Examples, seed: int) -> metrics.Spelling:
+    """Spell on a 6x6 keyboard by redrawing half-sequences, each simulated character from one real one."""
+    rng = np.random.default_rng(seed)
+    order = np.argsort(examples.characters, kind="stable")
+    _, first, count = np.unique(examples.characters[order], return_index=True, return_counts=True)
+    shape = (_SIMULATED_CHARACTERS, SEQUENCES, 2)
+    source = rng.choice(len(count), (shape[0], 1, 1), p=count / count.sum())
+    own = order[first[source] + rng.integers(count[source], size=shape)]
+    # A character with few half-sequences borrows from the rest, or its luck would be repeated as if it were real.
+    rows = np.where(rng.random(shape) < count[source] / (count[source] + 2 * SEQUENCES), own, rng.choice(order, shape))
+    others = (examples.present & ~examples.is_target)[rows]
+    shuffled = np.argsort(rng.random(others.shape) - others, axis=-1)
+    rivals = np.take_along_axis(shuffled, np.arange(_SIDE - 1) % others.sum(-1, keepdims=True), axis=-1)
+    flashes = np.concatenate([examples.targets[rows][..., None], rivals], axis=-1)
+    # The target goes last, so that a tie is never counted as a hit.
+    return metrics.spell(log_odds[rows[..., None], flashes[..., ::-1]], np.full((shape[0], 2), _SIDE - 1))
+
+
+def validate(log_odds: Floats, examples: Examples, timing: FlashTiming | None, seed: int) -> Validation:
+    timing = timing or metrics.PAPER_TIMING
+    spelling = simulate(log_odds, examples, seed)
+    seconds = metrics.selection_seconds(spelling.flashes, timing)
+    best_rival = np.max(log_odds, axis=1, where=examples.present & ~examples.is_target, initial=-np.inf)
+    gaps = margins(log_odds, examples)
+    verdict: Readiness = "ready" if spelling.accuracy >= _READY_ACCURACY else "record more"
+    if gaps.mean() <= _SIGNIFICANCE * gaps.std() / np.sqrt(len(gaps)):
+        verdict = "no usable response"
+    return Validation(
+        hit_rate=float(np.mean(log_odds[examples.is_target] > best_rival)),
+        separation=separation(log_odds, examples),
+        accuracy_by_sequences=spelling.accuracy_by_sequences,
+        utility_by_sequences=tuple(
+            metrics.utility(accuracy, metrics.selection_seconds(2 * _SIDE * sequences, timing))
+            for sequences, accuracy in enumerate(spelling.accuracy_by_sequences, 1)
+        ),
+        accuracy=spelling.accuracy,
+        chars_per_min=metrics.correct_per_minute(spelling.accuracy, seconds),
+        bits_per_min=metrics.utility(spelling.accuracy, seconds),
+        verdict=verdict,
+    )

@@ -1,0 +1,112 @@
+"""A person's fitted GLASS model. It scores with NumPy alone; docs/method.md has the method and the file format."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from decoder import model_file
+from decoder.arrays import Floats
+from decoder.errors import SpellerError
+from decoder.filtering import Preprocessing
+from decoder.markers import FlashTiming
+from decoder.model_scoring import Guard, LinearReadout, PredictiveReadout, Readout, log_sum_exp
+from decoder.model_summary import Summary, Validation
+
+__all__ = ["Model", "Summary", "Validation"]
+
+# Below this separation, fifteen sequences get fewer than about two characters in three right.
+_WORTHWHILE_SEPARATION = 0.6
+_HARMLESS_LOSS = 0.1
+_BATCH = 256
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Model:
+    """Made by `calibration.fit` or `Model.load`.
+
+    `sfreq` is the rate of the epochs and `source_sfreq` that of the amplifier. `channel_rms` [channels] is the
+    median RMS of an epoch in calibration, and `response` [channels, samples] the mean of targets less that of
+    non-targets, as the guard passes them on. A model fitted to bare epochs has no `preprocessing` or `timing`.
+    """
+
+    preset: str
+    sfreq: float
+    channels: tuple[str, ...]
+    channel_rms: Floats
+    guard: Guard
+    readout: Readout
+    response: Floats
+    summary: Summary
+    validation: Validation
+    preprocessing: Preprocessing | None = None
+    timing: FlashTiming | None = None
+    source_sfreq: float | None = None
+    recordings: tuple[str, ...] = ()
+
+    def predict_proba(self, epochs: ArrayLike) -> Floats:
+        """Each flash's probability of being its half-sequence's target: [n, flashes, channels, samples] to [n, flashes]."""
+        checked = self._checked(epochs, "half-sequences", "flashes")
+        evidence = np.zeros(checked.shape[:2])
+        if not evidence.size:
+            return evidence
+        for start in range(0, len(checked), _BATCH):
+            evidence[start : start + _BATCH] = self._score(checked[start : start + _BATCH])
+        return np.exp(evidence - log_sum_exp(evidence))
+
+    def log_evidence(self, epochs: ArrayLike) -> Floats:
+        """Each flash's log likelihood ratio of target to non-target: [flashes, channels, samples] to [flashes].
+
+        The half-sequence may be partial. A channel that is NaN, flat or far larger than in calibration counts as
+        missing, and the result is always finite.
+        """
+        checked = self._checked(epochs, "flashes")
+        return self._score(checked[None])[0] if len(checked) else np.zeros(0)
+
+    def can_do_without(self, labels: Iterable[str]) -> bool:
+        """Whether typing is still worthwhile with these electrodes missing."""
+        unwanted = {label.casefold() for label in labels}
+        lost = np.array([channel.casefold() in unwanted for channel in self.channels])
+        if not self.guard.gain[~lost].any():
+            return False
+        remainder = self.guard.fill(np.where(lost[:, None], 0.0, self.response)[None], lost[None])[0]
+        whole, kept = (float(np.sum(self.readout.coefficients * response)) for response in (self.response, remainder))
+        share = np.sqrt(np.clip(kept / whole, 0, 1)) if whole > 0 else 0.0
+        return bool(share >= 1 - _HARMLESS_LOSS or share * self.validation.separation >= _WORTHWHILE_SEPARATION)
+
+    def save(self, path: str | Path) -> None:
+        """Write a new file that only its owner can read."""
+        model_file.write(Path(path), self)
+
+    @classmethod
+    def load(cls, path: str | Path) -> "Model":
+        return model_file.read(Path(path), cls._assemble)
+
+    @classmethod
+    def _assemble(cls, stored: model_file.Stored) -> "Model":
+        readout = PredictiveReadout if stored.fields["preset"] == "paper" else LinearReadout
+        model = stored.build(
+            cls,
+            guard=stored.part("guard").build(Guard),
+            readout=stored.part("readout").build(readout),
+            summary=stored.part("summary").build(Summary),
+        )
+        # Scoring once proves that the arrays fit one another.
+        shape = (len(model.channels), len(model.guard.resampler))
+        model.log_evidence(model.channel_rms[:, None] * np.broadcast_to(np.cos(np.arange(shape[1])), (2, *shape)))
+        return model
+
+    def _score(self, epochs: Floats) -> Floats:
+        return self.readout.log_evidence(*self.guard.clean(epochs))
+
+    def _checked(self, epochs: ArrayLike, *leading: str) -> Floats:
+        array = np.asarray(epochs)
+        n_channels, n_samples = len(self.channels), len(self.guard.resampler)
+        if array.shape[len(leading) :] != (n_channels, n_samples) or array.dtype.kind not in "fiu":
+            raise SpellerError(
+                f"This model takes numbers shaped [{', '.join(leading)}, {n_channels} channels, {n_samples} samples], "
+                f"not {array.dtype} shaped {list(array.shape)}. Cut the epochs as they were cut for calibration."
+            )
+        return array if array.dtype.kind == "f" else array.astype(float)
