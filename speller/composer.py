@@ -1,0 +1,209 @@
+"""The keyboard's mind: which keys to show next, and what a selection does."""
+
+from dataclasses import dataclass
+
+from decoder.messages import Selection
+from decoder.settings import Settings
+from decoder.stopping import StopRule
+from speller import keys as k
+from speller.editor import Editor, partial_word, replay_text
+from speller.language import LanguageModel
+from speller.layouts import load_layout
+from speller.output.actions import Action, Alarm, Speak, Typed
+from speller.priors import after_correction, board_prior
+
+__all__ = ["Board", "Composer", "replay_text"]
+
+# A word that is less likely than this is not worth the time it takes to read.
+_WORTH_READING = 0.005
+_STAY_ON_PAGE = (k.BACKSPACE, k.UNDO, k.EMPTY)
+
+
+@dataclass(frozen=True)
+class Board:
+    """One trial's keys, row by row. `reading_s` is the extra pause needed to read what is new on them."""
+
+    keys: tuple[str, ...]
+    columns: int
+    prior: tuple[float, ...]
+    stop: StopRule
+    reading_s: float
+
+
+@dataclass(frozen=True)
+class _Choice:
+    """A past selection, with the text that it was made on."""
+
+    text: str
+    keys: tuple[str, ...]
+    key: str
+    selection: Selection
+
+
+class Composer:
+    """Holds the text, the page, and whether the keyboard is asleep or the alarm is ringing."""
+
+    def __init__(self, settings: Settings, language: LanguageModel | None, text: str = "") -> None:
+        self._settings = settings
+        self._language = language
+        self._layout = load_layout(settings.keyboard)
+        self._editor = Editor(text)
+        self.asleep = False
+        self.alarm = False
+        self._page = 0
+        self._idle_s = 0.0
+        # While asleep, the key that has been selected once and waits for its second selection.
+        self._pending: str | None = None
+        self._last: _Choice | None = None
+        self._last_typed: _Choice | None = None
+        self._learnt = ""
+        # The words that were on offer at each beginning of the word being typed.
+        self._offered: dict[str, tuple[str, ...]] = {}
+        self._shown: tuple[str, ...] = ()
+        self._board: Board | None = None
+
+    @property
+    def text(self) -> str:
+        return self._editor.text
+
+    @property
+    def hint(self) -> str:
+        """A short line for the typist."""
+        if self.asleep:
+            if self._pending:
+                return f"Select {k.caption(self._pending)} once more. It has moved."
+            return f"Asleep. Select {k.caption(k.WAKE)} twice to type, or {k.caption(k.HELP)} twice."
+        if self.alarm:
+            return f"Calling for help. Select {k.caption(k.STOP_ALARM)} to end the call."
+        if self._last and self._last.key in (k.NEW_MESSAGE, k.DELETE_WORD):
+            return f"{k.caption(k.UNDO)} brings the text back."
+        return ""
+
+    def board(self) -> Board:
+        """The next trial's board. It stays the same until `select`."""
+        if self._board is None:
+            keys, prior = self._sleeping_keys() if self.asleep else self._typing_keys()
+            fresh = any(key not in self._shown and k.kind(key) == "suggestion" for key in keys)
+            moved = bool(self._shown) and sum(a != b for a, b in zip(keys, self._shown, strict=False)) > len(keys) / 2
+            reading_s = self._settings.keyboard.reading_s if fresh or moved or self._pending else 0.0
+            self._board = Board(keys, self._layout.columns, prior, self._settings.stopping, reading_s)
+        return self._board
+
+    def select(self, selection: Selection, seconds: float) -> list[Action]:
+        """Take the outcome of the trial on the last board, which lasted `seconds`."""
+        self._shown = self.board().keys
+        self._board = None
+        key = k.EMPTY if selection.index is None else self._shown[selection.index]
+        if self.asleep:
+            return self._select_asleep(key)
+        if key == k.EMPTY:
+            self._idle_s += seconds
+            if 0 < self._settings.keyboard.sleep_after_s <= self._idle_s and not self.alarm:
+                self._sleep()
+            return []
+        self._idle_s = 0.0
+        self._last = _Choice(self.text, self._shown, key, selection)
+        if k.content(key):
+            self._last_typed = self._last
+        actions = self._command(key)
+        self._editor.press(key)
+        if key == k.NEXT_PAGE:
+            self._page = (self._page + 1) % len(self._layout.pages)
+        elif key not in _STAY_ON_PAGE and not key.isdigit():
+            self._page = 0
+        return [Typed(key, self.text), *actions]
+
+    def silence(self) -> list[Action]:
+        """Stop the alarm for a carer who has come. The board of a trial in progress stays valid."""
+        ringing, self.alarm = self.alarm, False
+        return [Alarm(False)] if ringing else []
+
+    def _command(self, key: str) -> list[Action]:
+        if key in (k.SPEAK, k.NEW_MESSAGE):
+            self._learn()
+        if key == k.SPEAK and self.text.strip():
+            return [Speak(self.text.strip())]
+        if key == k.HELP:
+            self.alarm = True
+            return [Alarm(True)]
+        if key == k.STOP_ALARM:
+            return self.silence()
+        if key == k.SLEEP:
+            self._sleep()
+        return []
+
+    def _learn(self) -> None:
+        """Learn from finished messages only, so that errors that were corrected teach nothing."""
+        message = self.text.strip()
+        if self._language and self._settings.language.learn and message:
+            self._language.learn(message, known=self._learnt if message.startswith(self._learnt) else "")
+            self._learnt = message
+
+    def _sleep(self) -> None:
+        self.asleep, self._idle_s, self._page, self._last = True, 0.0, 0, None
+
+    def _select_asleep(self, key: str) -> list[Action]:
+        if key == k.EMPTY or key != self._pending:
+            self._pending = None if key == k.EMPTY else key
+            return []
+        self.asleep, self._pending = False, None
+        return [Typed(key, self.text), *self._command(key)]
+
+    def _sleeping_keys(self) -> tuple[tuple[str, ...], tuple[float, ...]]:
+        """Both keys move for the second selection, so that a resting gaze cannot make it."""
+        n_keys, columns = len(self._layout.pages[0]), self._layout.columns
+        keys = [k.EMPTY] * n_keys
+        roomy = columns >= 4 and n_keys >= 4 * columns
+        wake, call = (columns + 1, n_keys - 2 * columns) if roomy else (0, 1)
+        if self._pending:
+            wake, call = n_keys - 1 - wake, n_keys - 1 - call
+        keys[wake], keys[call] = k.WAKE, k.STOP_ALARM if self.alarm else k.HELP
+        # The empty keys keep their share, so that they soak up nearly all stray selections.
+        return tuple(keys), (1 / n_keys,) * n_keys
+
+    def _typing_keys(self) -> tuple[tuple[str, ...], tuple[float, ...]]:
+        page = self._layout.pages[self._page]
+        language, wanted = self._language, self._settings.language
+        start = len(self.text) - len(partial_word(self.text))
+        self._offered = {
+            text: words for text, words in self._offered.items() if len(text) >= start and self.text.startswith(text)
+        }
+        passed = {word for text, words in self._offered.items() if text != self.text for word in words}
+        prediction = language.predict(self.text, passed) if language else None
+        offers = self._shortcuts()
+        if prediction and wanted.suggestions and k.WORD_SLOT in page:
+            words = prediction.best_words(max(page.count(k.WORD_SLOT) - len(offers), 0), _WORTH_READING)
+            self._offered[self.text] = words
+            offers = [
+                *map(k.word_key, words),
+                *[k.EMPTY] * (page.count(k.WORD_SLOT) - len(offers) - len(words)),
+                *offers,
+            ]
+        slots = iter(offers)
+        keys = tuple(next(slots, k.EMPTY) if key == k.WORD_SLOT else self._in_context(key) for key in page)
+        if not (prediction and wanted.prior):
+            return keys, board_prior(keys, self.text, None)
+        last, typed = self._last, self._last_typed
+        doubt = 1 - last.selection.confidence if last else 0.0
+        prior = board_prior(keys, self.text, prediction, doubt, last.key if last else None)
+        if last and typed and last.key == k.BACKSPACE and typed.text == self.text:
+            earlier = dict(zip(typed.keys, typed.selection.probabilities, strict=False))
+            prior = after_correction(keys, prior, earlier, typed.key, doubt)
+        return keys, prior
+
+    def _shortcuts(self) -> list[str]:
+        """Commands that are likely enough just now to take the place of a suggestion."""
+        last = self._last.key if self._last else None
+        shortcuts = [k.STOP_ALARM] if self.alarm else []
+        if last in (k.NEW_MESSAGE, k.DELETE_WORD):
+            shortcuts.append(k.UNDO)
+        elif last == k.SPEAK and self.text and any(k.NEW_MESSAGE in page for page in self._layout.pages):
+            shortcuts.append(k.NEW_MESSAGE)
+        return shortcuts
+
+    def _in_context(self, key: str) -> str:
+        if key == k.HELP and self.alarm:
+            return k.STOP_ALARM
+        if key in k.CLOSING_MARKS and k.kind(self._editor.last_key or "") == "suggestion":
+            return k.mark_key(key)
+        return key

@@ -1,0 +1,35 @@
+"""The trigram model of spoken US English that the pocketsphinx package ships (CMU Sphinx, BSD licence)."""
+
+from collections.abc import Sequence
+from importlib.resources import files
+
+from speller.language.vocabulary import END, WORD, Vocabulary
+
+# The model's probabilities are whole logarithms to this base.
+_LOG_BASE = 1.0001
+_UNKNOWN = -(10**8)
+# Scoring more candidates than this changes the prior by little and takes longer.
+_CANDIDATES = 2500
+
+
+class SpokenEnglish:
+    def __init__(self) -> None:
+        from pocketsphinx import NGramModel
+
+        folder = files("pocketsphinx") / "model" / "en-us"
+        self._model = NGramModel.readfile(str(folder / "en-us.lm.bin"))
+        lines = (folder / "cmudict-en-us.dict").read_text("utf-8").splitlines()
+        scores = ((word, self._model.prob([word])) for word in (line.partition(" ")[0] for line in lines))
+        known = {word.upper(): score for word, score in scores if score > _UNKNOWN and WORD.fullmatch(word)}
+        self.vocabulary = Vocabulary(known)
+
+    def completions(self, history: Sequence[str], prefix: str) -> dict[str, float]:
+        """The probability, after the history, of each word that begins with the prefix."""
+        context = []
+        for word in reversed(history):
+            if not word.isascii() or self._model.prob([word.lower()]) <= _UNKNOWN:
+                break
+            context.append(word.lower())
+        words = self.vocabulary.commonest(prefix, _CANDIDATES) + ([] if prefix else [END])
+        score = self._model.prob
+        return {word: _LOG_BASE ** score([word.lower(), *context]) for word in words}

@@ -1,0 +1,35 @@
+"""Words, and finding the commonest that begin a certain way."""
+
+import bisect
+import re
+from collections.abc import Mapping
+
+import numpy as np
+
+from speller.keys import as_typed
+
+START = "<s>"
+END = "</s>"
+
+WORD = re.compile(r"[^\W_]+(?:'[^\W_]+)*")
+_SENTENCE_END = re.compile(r"[.?!\n]")
+_LAST_CHARACTER = "\U0010ffff"
+
+
+def sentences(text: str) -> list[list[str]]:
+    """The words of each sentence. The last sentence is unfinished, and may be empty."""
+    return [WORD.findall(sentence) for sentence in _SENTENCE_END.split(as_typed(text))]
+
+
+class Vocabulary:
+    def __init__(self, weights: Mapping[str, float]) -> None:
+        self._words = sorted(weights)
+        self._weights = np.array([weights[word] for word in self._words], float)
+
+    def commonest(self, prefix: str, limit: int) -> list[str]:
+        low = bisect.bisect_left(self._words, prefix)
+        high = bisect.bisect_left(self._words, prefix + _LAST_CHARACTER)
+        if high - low <= limit:
+            return self._words[low:high]
+        best = np.argpartition(-self._weights[low:high], limit)[:limit]
+        return [self._words[low + index] for index in np.sort(best).tolist()]

@@ -1,0 +1,109 @@
+"""Carrying out the keyboard's actions without ever holding up the flashing."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from datetime import datetime
+from functools import partial
+from pathlib import Path
+
+from decoder.settings import OutputSettings
+from speller.output.actions import Action, Alarm, Speak
+from speller.output.alarm import Siren
+from speller.output.programs import sound_commands, speech_commands, typing_commands
+from speller.output.runner import Runner
+from speller.output.transcript import append_entry
+
+# How long closing waits for the last words.
+_GRACE_S = 3.0
+# Notices, most urgent first.
+_TOPICS = ("alarm", "transcript", "speech", "typing", "clipboard")
+
+
+class Outputs:
+    """`copy` puts text on the clipboard. It is called on the caller's thread, as window systems require."""
+
+    def __init__(self, settings: OutputSettings, transcript: Path, copy: Callable[[str], None]) -> None:
+        self._settings, self._transcript, self._copy = settings, transcript, copy
+        self._notices = dict.fromkeys(_TOPICS, "")
+        self._queues = {topic: ThreadPoolExecutor(1, topic) for topic in ("transcript", "speech", "typing")}
+        self._runners = {"speech": Runner(), "typing": Runner()}
+        self._siren: Siren | None = None
+        self._stopped_siren: Siren | None = None
+        self._sent = ""
+        self._closed = False
+        can_speak = bool(speech_commands("", ""))
+        self._speaks = settings.speech and can_speak
+        self._types = settings.type_into_application and bool(typing_commands(""))
+        if settings.speech and not can_speak:
+            self._notices["speech"] = "No speech engine is installed. Install espeak-ng to hear messages."
+        if settings.type_into_application and not self._types:
+            self._notices["typing"] = "Cannot type into other applications. Install xdotool (wtype on Wayland)."
+        if not can_speak and not sound_commands(Path()):
+            self._notices["alarm"] = "The alarm cannot sound. Install alsa-utils."
+
+    @property
+    def notice(self) -> str:
+        """What is not working, and what to do about it; empty while all is well."""
+        return " ".join(filter(None, self._notices.values()))
+
+    def perform(self, action: Action) -> None:
+        """Start the action and return at once. A failure becomes a notice."""
+        if self._closed:
+            return
+        self._queues["transcript"].submit(self._record, action, datetime.now().astimezone())
+        if isinstance(action, Alarm):
+            self._set_alarm(action.on)
+        elif isinstance(action, Speak):
+            self._deliver(action.text)
+        elif not action.text:
+            self._sent = ""
+
+    def close(self) -> None:
+        """Finish the transcript, give speech a moment to end, and leave no program running."""
+        if self._closed:
+            return
+        self._closed = True
+        self._set_alarm(False)
+        wait([queue.submit(lambda: None) for queue in self._queues.values()], _GRACE_S)
+        for runner in self._runners.values():
+            runner.stop()
+        for queue in self._queues.values():
+            queue.shutdown()
+        if self._stopped_siren:
+            self._stopped_siren.join(_GRACE_S)
+
+    def _deliver(self, text: str) -> None:
+        if self._speaks:
+            self._queues["speech"].submit(self._say, text)
+        # Speaking a message again repeats the speech, but the other application already has the text.
+        if self._types and text != self._sent:
+            self._queues["typing"].submit(self._type, text.removeprefix(self._sent).lstrip() + " ")
+            self._sent = text
+        if self._settings.clipboard:
+            try:
+                self._copy(text)
+                self._notices["clipboard"] = ""
+            except Exception as error:  # Whatever the window system raises, typing goes on.
+                self._notices["clipboard"] = f"Cannot copy to the clipboard ({error})."
+
+    def _set_alarm(self, on: bool) -> None:
+        if on and not self._siren:
+            self._siren = Siren(partial(self._notices.__setitem__, "alarm"))
+        elif self._siren and not on:
+            self._siren.stop()
+            self._siren, self._stopped_siren = None, self._siren
+
+    def _record(self, action: Action, time: datetime) -> None:
+        try:
+            append_entry(self._transcript, action, time)
+            self._notices["transcript"] = ""
+        except OSError as error:
+            self._notices["transcript"] = f"The transcript is not being saved ({error.strerror}). Typing goes on."
+
+    def _say(self, text: str) -> None:
+        complaint = self._runners["speech"].run(speech_commands(text, self._settings.voice))
+        self._notices["speech"] = complaint and f"Speech failed ({complaint}). Check the loudspeaker and the voice."
+
+    def _type(self, text: str) -> None:
+        complaint = self._runners["typing"].run(typing_commands(text))
+        self._notices["typing"] = complaint and f"Typing into the other application failed ({complaint})."
