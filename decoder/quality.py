@@ -1,0 +1,187 @@
+"""The signal check: is this stream or recording fit to use, and if not, what should the carer do?
+
+Channels are judged against one another and never in absolute terms, so the verdicts are the same in every unit.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from decoder.arrays import Bools, Floats
+from decoder.quality_measures import Measures, block_length, measure_channels, measure_rate
+from decoder.quality_roles import WHITE, sort_channels
+from decoder.source import Source
+
+State = Literal["good", "flat", "railed", "mains hum", "noisy", "bridged", "not EEG"]
+Grade = Literal["green", "amber", "red", "unused"]
+Units = Literal["volts", "millivolts", "microvolts", "raw counts"]
+
+# Multiples of the level of an ordinary channel.
+_FLAT = 1 / 12
+_NOISY = 4.0
+_SWAMPED = 8.0
+_HUM = 1.5
+_OVERWHELMING_HUM = 300.0
+_RAIL = 100.0
+
+_BRIDGED = 0.012
+_BRIDGED_MICROVOLTS = 2.0
+_USUAL_MICROVOLTS = 8.0
+_LARGE_MICROVOLTS = 100.0
+_NOTABLE_LOSS = 0.01
+_UNFIT_LOSS = 0.15
+_NOTABLE_RATE_ERROR = 0.02
+
+_ADVICE: dict[State, str] = {
+    "good": "",
+    "flat": "No signal. Check that the lead is plugged in and unbroken.",
+    "railed": "At the amplifier's limit. Reseat the electrode and add gel.",
+    "mains hum": "Add gel, and move chargers and mains cables away.",
+    "noisy": "Part the hair, add gel and keep the lead still.",
+    "bridged": "Wipe away gel between the electrodes, and check that each is plugged in.",
+    "not EEG": "Left out.",
+}
+
+
+@dataclass(frozen=True)
+class ChannelCheck:
+    """Green and amber channels are usable. `rms` is in microvolts at 2-15 Hz, and 0 for what is not EEG."""
+
+    label: str
+    state: State
+    grade: Grade
+    advice: str
+    rms: float
+
+
+@dataclass(frozen=True)
+class SignalCheck:
+    """`microvolts` is the factor from the samples to microvolts. For raw counts it is only an estimate.
+
+    `loss` is the share of samples that are missing. `problems` is empty for a healthy stream.
+    """
+
+    channels: tuple[ChannelCheck, ...]
+    units: Units
+    microvolts: float
+    measured_sfreq: float
+    loss: float
+    problems: tuple[str, ...]
+
+    @property
+    def usable(self) -> tuple[str, ...]:
+        """The labels of the channels that are fit to calibrate on."""
+        return tuple(channel.label for channel in self.channels if channel.grade in ("green", "amber"))
+
+    @property
+    def fit_to_calibrate(self) -> bool:
+        return bool(self.usable) and self.loss < _UNFIT_LOSS
+
+
+def assess(source: Source, samples: Floats, stamps: Floats) -> SignalCheck:
+    """Judge two seconds of live signal or a whole recording.
+
+    `samples` is [n_samples, n_channels], unfiltered and in any unit. `stamps` is [n_samples] in seconds, unsmoothed.
+    """
+    if not source.channels or source.sfreq <= 0 or len(samples) < block_length(source.sfreq):
+        problem = "Too little signal to judge. Check that the amplifier is switched on and streaming at a regular rate."
+        silent = tuple(ChannelCheck(label, "flat", "red", _ADVICE["flat"], 0.0) for label in source.channels)
+        return SignalCheck(silent, "microvolts", 1.0, 0.0, 1.0, (problem,))
+    measures = measure_channels(samples, source.sfreq)
+    other, ordinary = sort_channels(source, measures)
+    # With no ordinary channel every verdict is flat, railed or not EEG, whatever the level.
+    level = float(np.median(measures.level[ordinary])) if ordinary.any() else _USUAL_MICROVOLTS
+    fast = float(np.median(measures.fast[ordinary])) if ordinary.any() else 0.0
+    units, microvolts = _judge_units(level, bool(measures.whole_numbers[ordinary].all()))
+    reach = float(np.abs([measures.lowest[ordinary], measures.highest[ordinary]]).max(initial=0))
+    rail = max(1.05 * reach, _RAIL * level) if ordinary.any() else np.inf
+
+    channels = []
+    for index, label in enumerate(source.channels):
+        state, grade = ("not EEG", "unused") if other[index] else _judge(measures, index, level, fast, rail)
+        rms = 0.0 if other[index] else float(measures.level[index] * microvolts)
+        channels.append(ChannelCheck(label, state, grade, _ADVICE[state], rms))
+    _mark_bridges(channels, measures.unlikeness)
+
+    measured_sfreq, loss = measure_rate(stamps, source.sfreq)
+    loss += (1 - loss) * _share_without_numbers(samples, ordinary)
+    problems = _rate_problems(source.sfreq, measured_sfreq, loss) + _channel_problems(channels)
+    if level > _LARGE_MICROVOLTS / microvolts or (units == "raw counts" and not measures.whole_numbers[ordinary].all()):
+        problems.append("Every channel is far larger than EEG. Check the reference and ground electrodes.")
+    return SignalCheck(tuple(channels), units, microvolts, measured_sfreq, loss, tuple(problems))
+
+
+def _judge_units(level: float, whole_numbers: bool) -> tuple[Units, float]:
+    if level >= 300 or (whole_numbers and level > 40):
+        return "raw counts", _USUAL_MICROVOLTS / level
+    if level >= 0.3:
+        return "microvolts", 1.0
+    return ("millivolts", 1e3) if level >= 0.3e-3 else ("volts", 1e6)
+
+
+def _judge(measures: Measures, index: int, level: float, fast: float, rail: float) -> tuple[State, Grade]:
+    size = measures.level[index] / level
+    if measures.absent[index]:
+        return "flat", "red"
+    if measures.held[index] or size < _FLAT:
+        at_rail = max(abs(measures.lowest[index]), abs(measures.highest[index])) > rail
+        return "railed" if at_rail and measures.clipped[index] else "flat", "red"
+    if measures.clipped[index]:
+        return "railed", "red"
+    white = measures.whiteness[index] > WHITE
+    hum = measures.hum[index] / level if measures.hum[index] > 2 * measures.fast[index] else 0.0
+    if hum > _OVERWHELMING_HUM:
+        return "mains hum", "red"
+    if size > _SWAMPED or (size > _NOISY and white):
+        return "noisy", "red"
+    if hum > _HUM:
+        return "mains hum", "amber"
+    if size > _NOISY or white or measures.fast[index] > max(_NOISY * fast, level):
+        return "noisy", "amber"
+    return "good", "green"
+
+
+def _mark_bridges(channels: list[ChannelCheck], unlikeness: Floats) -> None:
+    """Of each group of channels that carry one signal, keep the first."""
+    working = np.array([channel.grade in ("green", "amber") for channel in channels])
+    rms = np.array([channel.rms for channel in channels])
+    # Interference through the reference also makes channels alike, but leaves real EEG in their difference.
+    same = (unlikeness < _BRIDGED) & (np.sqrt(unlikeness) * rms < _BRIDGED_MICROVOLTS)
+    same = (same | same.T) & working & working[:, None]
+    while not np.array_equal(same, joined := same @ same):
+        same = joined
+    for index in np.flatnonzero(same.sum(axis=1) > 1):
+        first, second = np.flatnonzero(same[index])[:2]
+        twin = channels[second if index == first else first].label
+        advice = f"Same signal as {twin}. {_ADVICE['bridged']}"
+        grade: Grade = "amber" if index == first else "red"
+        channels[index] = replace(channels[index], state="bridged", grade=grade, advice=advice)
+
+
+def _share_without_numbers(samples: Floats, ordinary: Bools) -> float:
+    if not ordinary.any():
+        return 0.0
+    return 1 - float(np.isfinite(samples)[:, ordinary].any(axis=1).mean())
+
+
+def _rate_problems(declared: float, measured: float, loss: float) -> list[str]:
+    if measured == 0:
+        return ["The time stamps do not advance in seconds. Restart the amplifier's program."]
+    rates = f"{measured:.1f} samples a second arrive, and {declared:g} are declared"
+    if loss > _NOTABLE_LOSS:
+        return [f"{loss:.0%} of the samples are missing ({rates}). Move the receiver closer and charge the battery."]
+    if measured > declared * (1 + _NOTABLE_RATE_ERROR):
+        return [f"The sampling rate is off: {rates}. Check the rate set in the amplifier's program."]
+    return []
+
+
+def _channel_problems(channels: list[ChannelCheck]) -> list[str]:
+    problems = []
+    for state, advice in _ADVICE.items():
+        labels = [channel.label for channel in channels if channel.state == state]
+        if labels and state != "good":
+            problems.append(f"{state[0].upper()}{state[1:]}: {', '.join(labels)}. {advice}")
+    if not any(channel.grade in ("green", "amber") for channel in channels):
+        problems.insert(0, "No channel carries usable EEG. Check the cap, and the reference and ground electrodes.")
+    return problems
