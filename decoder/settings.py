@@ -72,6 +72,7 @@ class NetworkSettings(_Section, frozen=True):
     address: str = "tcp://127.0.0.1:5557"
     keys: str = ""
     markers: Annotated[str, Meta(min_length=1)] = "SpellerMarkers"
+    discovery: Literal["machine", "network"] = "machine"
 
 
 class StorageSettings(_Section, frozen=True):

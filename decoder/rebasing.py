@@ -1,0 +1,75 @@
+"""Putting an amplifier's stamps on the LSL clock when they are not on it: Unix time, a jump, a drift."""
+
+import numpy as np
+
+from decoder.arrays import Floats
+
+_MILLISECONDS_ABOVE = 1e11
+_FOREIGN_S = 3.0
+_FUTURE_S = 0.25
+_JUMP_S = 0.1
+_DRIFT_S = 0.04
+_WINDOW_S = 1.0
+# Congestion looks like drift but passes, so drift has to last this many windows.
+_PATIENCE = 6
+
+
+class Rebaser:
+    """Watches how old the promptest samples are on arrival. Sound stamps pass through untouched."""
+
+    def __init__(self) -> None:
+        self.warning: str | None = None
+        self._shift: float | None = None
+        self._by_arrival = False
+        self._usual_lag = np.inf
+        self._least_lag = np.inf
+        self._window_end = -np.inf
+        self._odd_windows = 0
+        self._previous = -np.inf
+
+    def __call__(self, stamps: Floats, correction: float, now: float, unix_now: float) -> Floats:
+        """Return local times. `correction` is LSL's clock offset; `now` and `unix_now` are the time of arrival."""
+        if stamps[-1] > _MILLISECONDS_ABOVE:
+            stamps = stamps / 1000
+        newest = float(stamps[-1])
+        if not np.isfinite(newest):
+            return stamps + correction + (self._shift or 0.0)
+        if self._shift is None:
+            self._shift = self._first_shift(newest, correction, now, unix_now)
+            self._window_end = now + _WINDOW_S
+        lag = now - (newest + correction + self._shift)
+        if lag < (0 if self._by_arrival else -_FUTURE_S):
+            self._follow_arrival(lag)
+            lag = self._usual_lag = 0.0
+        if newest < self._previous - _JUMP_S or stamps[0] < self._previous - _FOREIGN_S:
+            self._odd_windows, self._least_lag, self._window_end = _PATIENCE, np.inf, now + _WINDOW_S / 2
+        self._previous = newest
+        self._least_lag = min(self._least_lag, lag)
+        local = stamps + (correction + self._shift)
+        if now >= self._window_end:
+            self._judge_window()
+            self._least_lag, self._window_end = np.inf, now + _WINDOW_S
+        return local
+
+    def _first_shift(self, newest: float, correction: float, now: float, unix_now: float) -> float:
+        if abs(now - newest - correction) < _FOREIGN_S:
+            return 0.0
+        if abs(unix_now - newest) < _FUTURE_S:
+            self.warning = "The amplifier stamps its samples in Unix time. They were re-based to the LSL clock."
+            return now - unix_now - correction
+        self._follow_arrival(0.0)
+        self._usual_lag = 0.0
+        return now - newest - correction
+
+    def _judge_window(self) -> None:
+        if self._least_lag > -_DRIFT_S:
+            self._usual_lag = min(self._usual_lag, max(self._least_lag, 0.0))
+        excess = self._least_lag - (self._usual_lag if np.isfinite(self._usual_lag) else 0.0)
+        self._odd_windows = self._odd_windows + 1 if abs(excess) > (0.004 if self._by_arrival else _DRIFT_S) else 0
+        if self._odd_windows >= _PATIENCE:
+            self._follow_arrival(excess)
+
+    def _follow_arrival(self, shift: float) -> None:
+        self._shift = (self._shift or 0.0) + shift
+        self._by_arrival, self._least_lag = True, np.inf
+        self.warning = "The amplifier's stamps are not on the LSL clock. They were re-based by time of arrival."
