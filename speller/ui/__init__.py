@@ -1,0 +1,17 @@
+"""The Qt window. Importing this package does not load Qt."""
+
+from decoder.errors import SpellerError
+from decoder.settings import ScreenSettings
+from speller.ui.probe import display_problem
+from speller.view import Display
+
+__all__ = ["open_window"]
+
+
+def open_window(screen: ScreenSettings, *, take_focus: bool = True) -> Display:
+    """Open the window. Without `take_focus` it stays on top and leaves the keyboard to another application."""
+    if problem := display_problem():
+        raise SpellerError(problem)
+    from speller.ui.window import Window
+
+    return Window(screen, take_focus=take_focus)

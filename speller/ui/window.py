@@ -1,0 +1,186 @@
+"""The window: it drives an activity by its deadlines and stamps each view as it reaches the screen."""
+
+import math
+from collections import deque
+from contextlib import ExitStack
+from functools import cache
+
+from pylsl import local_clock
+from PyQt5.QtCore import QEvent, QRect, Qt
+from PyQt5.QtGui import QKeyEvent, QMouseEvent, QWindow
+from PyQt5.QtWidgets import QApplication
+
+from decoder.settings import ScreenSettings
+from speller.ui.drawing import Tile
+from speller.ui.keyboard_screen import KeyboardScreen
+from speller.ui.message_screen import MessageScreen
+from speller.ui.pacing import signals_deferred, swap_lead, wait_until
+from speller.ui.screen_saver import screen_kept_on
+from speller.ui.signal_screen import SignalScreen
+from speller.ui.surfaces import OpenGLSurface, RasterSurface, opengl_context, pixel_size
+from speller.view import Activity, CarerKey, KeyboardView, MessageView, SignalView, View
+
+_SHORTCUTS: dict[int, CarerKey] = {
+    Qt.Key.Key_Escape: "quit",
+    Qt.Key.Key_P: "pause",
+    Qt.Key.Key_Space: "pause",
+    Qt.Key.Key_Return: "continue",
+    Qt.Key.Key_Enter: "continue",
+}
+_APPEAR_S = 3.0
+# This many swaps in a row, each slower than this many frames, and OpenGL is given up.
+_STALLED_SWAPS = 3
+_STALLED_FRAMES = 4
+
+
+@cache
+def _application() -> QApplication:
+    """Cached, because Qt's application must outlive every window and pixmap."""
+    existing = QApplication.instance()
+    return existing if isinstance(existing, QApplication) else QApplication(["speller"])
+
+
+class _Pane(QWindow):
+    """Only notes what happens, so that none of the program's logic runs, or raises, inside Qt."""
+
+    def __init__(self, presses: deque[CarerKey]) -> None:
+        super().__init__()
+        self.presses = presses
+        self.damaged = True
+
+    def event(self, event: QEvent | None) -> bool:
+        assert event is not None
+        if event.type() == QEvent.Type.Close:
+            self.presses.append("quit")
+            event.ignore()
+            return True
+        if event.type() in (QEvent.Type.Expose, QEvent.Type.Resize):
+            self.damaged = True
+        elif isinstance(event, QMouseEvent) and event.type() == QEvent.Type.MouseButtonPress:
+            self.presses.append("continue")
+        elif isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress and not event.isAutoRepeat():
+            if event.key() == Qt.Key.Key_Q and event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+                self.presses.append("quit")
+            elif event.key() in _SHORTCUTS:
+                self.presses.append(_SHORTCUTS[event.key()])
+        return super().event(event)
+
+
+class Window:
+    """Implements `speller.view.Display`."""
+
+    def __init__(self, settings: ScreenSettings, *, take_focus: bool) -> None:
+        self._application = _application()
+        self._settings, self._take_focus = settings, take_focus
+        self._keyboard = KeyboardScreen(settings, hints=take_focus)
+        self._signal = SignalScreen(hints=take_focus)
+        self._message = MessageScreen(hints=take_focus)
+        self._presses: deque[CarerKey] = deque()
+        self._view: View = MessageView("")
+        self._now = self._last_swap = -math.inf
+        self._stalled_swaps = 0
+        self._cleanup = ExitStack()
+        on_a_screen = self._application.platformName() != "offscreen"
+        self._open(vsync=on_a_screen and settings.vsync != "off")
+        if on_a_screen:
+            self._cleanup.enter_context(screen_kept_on())
+
+    @property
+    def frame_s(self) -> float:
+        screen = self._pane.screen()
+        rate = screen.refreshRate() if screen else 0
+        return 1 / rate if 20 <= rate <= 1000 else 1 / 60
+
+    def run(self, activity: Activity) -> None:
+        drawn: View | None = None
+        while not activity.finished:
+            while self._presses and not activity.finished:
+                activity.press(self._presses.popleft())
+            self._now = max(self._now, local_clock())
+            deadline = activity.tick(self._now)
+            if activity.view is not drawn:
+                self._view = drawn = activity.view
+                activity.shown(self._present())
+            elif self._pane.damaged:
+                self._present()
+            if activity.finished:
+                break
+            synced = isinstance(self._surface, OpenGLSurface)
+            lead = swap_lead(deadline, self._last_swap, self.frame_s) if synced else 0.0
+            if wait_until(deadline - lead, activity.wake_fd, lambda: bool(self._presses) or self._pane.damaged):
+                # With vsync this is up to a frame ahead of the clock: what is painted now appears then.
+                self._now = max(self._now, deadline)
+
+    def copy(self, text: str) -> None:
+        if clipboard := self._application.clipboard():
+            clipboard.setText(text)
+
+    def close(self) -> None:
+        self._cleanup.close()
+        with signals_deferred():
+            self._pane.destroy()
+            self._application.processEvents()
+
+    def _open(self, vsync: bool) -> None:
+        with signals_deferred():
+            self._pane = pane = _Pane(self._presses)
+            context = opengl_context(hardware_only=self._settings.vsync == "auto") if vsync else None
+            self._surface = OpenGLSurface(pane, context) if context else RasterSurface(pane)
+            self._place(pane)
+            pane.setVisible(True)
+        wait_until(local_clock() + _APPEAR_S, None, pane.isExposed)
+        if self._take_focus:
+            with signals_deferred():
+                pane.requestActivate()
+        self._present()
+
+    def _place(self, pane: QWindow) -> None:
+        pane.setTitle("Speller")
+        pane.setMinimumWidth(480)
+        pane.setMinimumHeight(320)
+        if not self._take_focus:
+            pane.setFlag(Qt.WindowType.WindowDoesNotAcceptFocus)
+            pane.setFlag(Qt.WindowType.WindowStaysOnTopHint)
+            pane.setProperty("_q_showWithoutActivating", True)
+        screen = pane.screen()
+        assert screen is not None
+        if self._settings.fullscreen:
+            # The geometry too, for a display with no window manager to honour the state.
+            pane.setGeometry(screen.geometry())
+            pane.setWindowState(Qt.WindowState.WindowFullScreen)
+            pane.setCursor(Qt.CursorShape.BlankCursor)
+        else:
+            room = screen.availableGeometry()
+            width = round(0.8 * min(room.width(), room.height() * 16 / 9))
+            place = QRect(0, 0, width, width * 9 // 16)
+            place.moveCenter(room.center())
+            pane.setGeometry(place)
+
+    def _tiles(self) -> list[Tile]:
+        size = pixel_size(self._pane)
+        if isinstance(self._view, KeyboardView):
+            return self._keyboard.tiles(self._view, size)
+        if isinstance(self._view, SignalView):
+            return self._signal.tiles(self._view, size)
+        return self._message.tiles(self._view, size)
+
+    def _present(self) -> float:
+        """Put the view on the screen, and return when it got there."""
+        damaged, self._pane.damaged = self._pane.damaged, False
+        if not self._pane.isExposed():
+            return local_clock()
+        tiles = self._tiles()
+        if isinstance(self._surface, RasterSurface):
+            self._surface.present(tiles, everything=damaged)
+            return local_clock()
+        started = local_clock()
+        swapped = self._surface.present(tiles)
+        self._last_swap = local_clock()
+        stalled = self._last_swap - started > _STALLED_FRAMES * self.frame_s
+        self._stalled_swaps = self._stalled_swaps + 1 if stalled else 0
+        if swapped and self._stalled_swaps < _STALLED_SWAPS:
+            return self._last_swap
+        with signals_deferred():
+            self._pane.destroy()
+        self._open(vsync=False)
+        return self._last_swap if swapped else local_clock()
