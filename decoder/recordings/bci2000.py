@@ -1,15 +1,16 @@
 """BCI2000's P3Speller runs: a text header, then frames of samples and bit-packed states."""
 
+import itertools
 import re
 from pathlib import Path
 
 import numpy as np
 
-from decoder.arrays import Floats, Ints
+from decoder.arrays import Bools, Floats, Ints
 from decoder.recordings import flashes
 from decoder.recordings.bci2000_header import Header, Matrix, parse_header
 from decoder.recordings.limits import COPY_AGAIN, Unreadable, check_claim, check_keys
-from decoder.recordings.names import STANDARD_KEYS, key_names, make_source
+from decoder.recordings.names import STANDARD_KEYS, key_name, key_names, make_source
 from decoder.recordings.recording import Recording
 
 FORMAT = "BCI2000"
@@ -48,7 +49,25 @@ def read(path: Path) -> Recording:
     onsets = flashes.find_onsets(begun if begun.any() else shown)
     labels = np.cumsum(phase != _FLASHING_PHASE)[onsets] if (phase[onsets] == _FLASHING_PHASE).all() else None
     groups = flashes.split_characters(onsets / sfreq, labels)
-    characters = _characters(header, onsets / sfreq, codes[onsets], state("StimulusType")[onsets], groups)
+    keyboards = _keyboards(header, state("SelectedTarget"), [onsets[group] for group in groups])
+    flagged = (state("StimulusType")[onsets] > 0) & (header.value("InterpretMode") != _FREE_SPELLING)
+    # Checkerboard builds of the speller list a flash's keys in Targ01, Targ02, ... and their number in Targ00.
+    listed = [state(name)[onsets] for name in sorted(header.states) if re.fullmatch(r"Targ\d\d", name)]
+
+    def reading(rows_first: bool) -> list[flashes.Character]:
+        characters = []
+        for keyboard, group in zip(keyboards, groups, strict=True):
+            if len(listed) > 1 and listed[0].any():
+                lit = _listed_keys(keyboard, np.column_stack(listed)[group])
+            else:
+                lit = flashes.lit_by_codes(codes[onsets[group]], keyboard.rows_and_columns(rows_first=rows_first))
+            target = flashes.find_target(lit, flagged[group])
+            characters.append(flashes.Character(keyboard, onsets[group] / sfreq, lit, target))
+        return characters
+
+    # Version 1 numbers the columns first and later versions the rows; the text to spell has the last word.
+    usual = not _is_version_1(header)
+    characters = max(reading(usual), reading(not usual), key=lambda each: _agreement(each, header.value("TextToSpell")))
 
     warnings = []
     if remainder or (n_frames and phase[-1] == _FLASHING_PHASE):
@@ -102,10 +121,26 @@ def _is_version_1(header: Header) -> bool:
     return "TargetDefinitions" not in header.parameters
 
 
-def _keyboard(header: Header) -> flashes.Keyboard:
+def _keyboards(header: Header, selected: Ints, trials: list[Ints]) -> list[flashes.Keyboard]:
+    """Return each trial's keyboard, following the keys that the person selected to change menu."""
     definitions = header.matrix("TargetDefinitionMatrix" if _is_version_1(header) else "TargetDefinitions")
     menus = [row[0] for row in definitions.rows if row and isinstance(row[0], Matrix)] or [definitions]
-    menu = int(_quantity(header.value("FirstActiveMenu") or "1", "FirstActiveMenu")[0]) - 1 if len(menus) > 1 else 0
+    first = int(_quantity(header.value("FirstActiveMenu") or "1", "FirstActiveMenu")[0]) - 1 if len(menus) > 1 else 0
+    visited = [_keyboard(header, menus, first)]
+    keyboards = visited[: len(trials)]
+    for before, after in itertools.pairwise(trials):
+        between = selected[before[-1] : after[0]]
+        choices = between[(between > 0) & (between <= len(visited[-1].keys))]
+        key = visited[-1].keys[choices[-1] - 1] if len(choices) else ""
+        if (jump := re.fullmatch(r"<gto-?#?(\d{1,4})>", key)) and 0 < int(jump[1]) <= len(menus):
+            visited.append(_keyboard(header, menus, int(jump[1]) - 1))
+        elif key == "<bk>" and len(visited) > 1:
+            visited.pop()
+        keyboards.append(visited[-1])
+    return keyboards
+
+
+def _keyboard(header: Header, menus: list[Matrix], menu: int) -> flashes.Keyboard:
     columns, rows = _counts(header, "NumMatrixColumns"), _counts(header, "NumMatrixRows")
     if not 0 <= menu < min(len(menus), len(columns), len(rows)):
         raise Unreadable(f"its header does not give the size of its keyboard. {COPY_AGAIN}")
@@ -122,24 +157,14 @@ def _label(definition: list[str | Matrix]) -> str:
     return entered or shown
 
 
-def _characters(
-    header: Header, onsets: Floats, codes: Ints, types: Ints, groups: list[Ints]
-) -> list[flashes.Character]:
-    keyboard = _keyboard(header)
-    flagged = (types > 0) & (header.value("InterpretMode") != _FREE_SPELLING)
+def _listed_keys(keyboard: flashes.Keyboard, lists: Ints) -> Bools:
+    """Each row of `lists` is a count, then that many keys numbered from 1, then leftovers from earlier flashes."""
+    shown = [[key - 1 for key in keys[:count] if 0 < key <= len(keyboard.keys)] for count, *keys in lists.tolist()]
+    if not all(shown):
+        raise Unreadable(f"one of its checkerboard flashes lights no key of its keyboard. {COPY_AGAIN}")
+    return keyboard.lit(shown)
 
-    def reading(rows_first: bool) -> list[flashes.Character]:
-        lit = flashes.lit_by_codes(codes, keyboard.rows_and_columns(rows_first=rows_first))
-        return [
-            flashes.Character(keyboard, onsets[group], lit[group], flashes.find_target(lit[group], flagged[group]))
-            for group in groups
-        ]
 
-    def agreement(characters: list[flashes.Character]) -> tuple[int, int]:
-        typed = [keyboard.keys[each.target] for each in characters if each.target is not None]
-        return len(typed), sum(a == b for a, b in zip("".join(typed), asked, strict=False))
-
-    # Version 1 numbers the columns first and later versions the rows; the text to spell has the last word.
-    asked = header.value("TextToSpell").upper().replace("_", " ")
-    usual = not _is_version_1(header)
-    return max(reading(usual), reading(not usual), key=agreement)
+def _agreement(characters: list[flashes.Character], asked: str) -> tuple[int, int]:
+    typed = [each.keyboard.keys[each.target] for each in characters if each.target is not None]
+    return len(typed), sum(a == key_name(b) for a, b in zip("".join(typed), asked, strict=False))

@@ -17,7 +17,9 @@ from decoder.recordings.recording import Recording
 FORMAT = "bigP3BCI EDF+"
 
 _KEY = re.compile(r"(?!EEG_)(.*)_([1-9]\d*)_([1-9]\d*)")
-_STATES = re.compile(r"Stimulus.*|Selected.*|PhaseInSequence|CurrentTarget|FakeFeedback|DisplayResults")
+_STATES = re.compile(
+    r"Stimulus.*|Selected.*|ET(Left|Right).*|PhaseInSequence|CurrentTarget|FakeFeedback|DisplayResults"
+)
 _FLASHING_PHASE = 2
 _MAX_RECORD_SAMPLES = 50_000_000
 _PUNCTUATION = {"prd": ".", "period": ".", "comma": ","}
@@ -25,7 +27,7 @@ _PUNCTUATION = {"prd": ".", "period": ".", "comma": ","}
 
 def recognises(head: bytes) -> bool:
     labels = [head[start : start + 16].decode("latin-1").strip() for start in range(256, len(head), 16)]
-    return head.startswith(b"0       ") and "StimulusType" in labels and any(map(_KEY.fullmatch, labels))
+    return head.startswith(b"0       ") and any(map(_STATES.fullmatch, labels)) and any(map(_KEY.fullmatch, labels))
 
 
 def read(path: Path) -> Recording:
@@ -37,8 +39,7 @@ def read(path: Path) -> Recording:
         others = [signal for signal in others if signal.sampling_frequency == sfreq]
         channels = [signal for signal in others if not _STATES.fullmatch(signal.label)]
         labels, units = [each.label for each in channels], [each.physical_dimension for each in channels]
-        types = ["EEG" if label.startswith("EEG") else "Misc" for label in labels]
-        source = make_source(path.stem, sfreq, len(channels), labels, units, types if "EEG" in types else ())
+        source = make_source(path.stem, sfreq, len(channels), labels, units)
         samples = np.column_stack([signal.data for signal in channels])
         states = {each.label: np.rint(each.data).astype(int) for each in others if _STATES.fullmatch(each.label)}
         keyboard, lit = _keyboard(keys)

@@ -11,11 +11,11 @@ from decoder.recordings.limits import Unreadable
 from decoder.recordings.recording import Recording
 from decoder.source import Source
 
-RUN_ID = "recording"
+_RUN_ID = "recording"
 # Between runs that were stored apart: long enough to count as a gap in the EEG.
-RUN_GAP_S = 5.0
+_RUN_GAP_S = 5.0
 # The decoder's filter needs a moment of EEG to start on before the first flash.
-LEAD_IN_S = 0.5
+_LEAD_IN_S = 0.5
 _MARKER_MARGIN_S = 0.01
 
 
@@ -31,6 +31,13 @@ class Keyboard:
         columns = column == np.arange(self.columns)[:, None]
         return np.vstack([rows, columns] if rows_first else [columns, rows])
 
+    def lit(self, flashes: Sequence[Sequence[int]]) -> Bools:
+        """Return [n_flashes, n_keys] for flashes given as lists of key indices."""
+        table = np.zeros((len(flashes), len(self.keys)), dtype=bool)
+        for row, keys in zip(table, flashes, strict=True):
+            row[list(keys)] = True
+        return table
+
 
 @dataclass(frozen=True)
 class Character:
@@ -40,14 +47,19 @@ class Character:
     onsets: Floats
     lit: Bools
     target: int | None
+    cancelled: bool = False
 
 
 @dataclass(frozen=True)
 class Run:
-    """Evenly sampled EEG [n_samples, n_channels], with onsets counted from its first sample."""
+    """Evenly sampled EEG [n_samples, n_channels], with times counted from its first sample.
+
+    `gaps` gives the start and end of each stretch where the samples only stand in for EEG that was lost.
+    """
 
     samples: Floats
     characters: Sequence[Character]
+    gaps: Sequence[tuple[float, float]] = ()
 
 
 def find_onsets(codes: Ints | Bools) -> Ints:
@@ -107,16 +119,17 @@ def make_markers(characters: Sequence[Character], on_s: float) -> tuple[Stamped,
     starts = np.array([character.onsets[0] for character in characters])
     pauses = starts[1:] - [character.onsets[-1] for character in characters[:-1]]
     margin = float(np.clip(pauses.min(initial=np.inf) / 3, 0, _MARKER_MARGIN_S))
-    hello = Hello(run=RUN_ID, n=0, timing=_timing(characters, pauses, on_s))
+    hello = Hello(run=_RUN_ID, n=0, timing=_timing(characters, pauses, on_s))
     story = [Stamped(float(starts[0]) - 2 * margin, hello)]
     for trial, character in enumerate(characters):
         keys, columns = character.keyboard.keys, character.keyboard.columns
-        opening = Trial(run=RUN_ID, n=len(story), trial=trial, keys=keys, columns=columns, target=character.target)
+        opening = Trial(run=_RUN_ID, n=len(story), trial=trial, keys=keys, columns=columns, target=character.target)
         story.append(Stamped(float(starts[trial]) - margin, opening))
         for onset, lit in zip(character.onsets.tolist(), character.lit, strict=True):
-            flash = Flash(run=RUN_ID, n=len(story), trial=trial, keys=tuple(np.flatnonzero(lit).tolist()))
+            flash = Flash(run=_RUN_ID, n=len(story), trial=trial, keys=tuple(np.flatnonzero(lit).tolist()))
             story.append(Stamped(onset, flash))
-        story.append(Stamped(story[-1].time + margin, End(run=RUN_ID, n=len(story), trial=trial)))
+        end = End(run=_RUN_ID, n=len(story), trial=trial, cancelled=character.cancelled)
+        story.append(Stamped(story[-1].time + margin, end))
     return tuple(story)
 
 
@@ -138,12 +151,19 @@ def join_runs(
     characters: list[Character] = []
     start = 0.0
     for run in (run for run in runs if len(run.samples)):
-        first_flash = run.characters[0].onsets[0] if run.characters else LEAD_IN_S
-        n_padding = max(0, int(np.ceil((LEAD_IN_S - first_flash) * source.sfreq)))
-        pieces += [np.repeat(run.samples[:1], n_padding, axis=0), run.samples]
-        stamps.append(start + np.arange(n_padding + len(run.samples)) / source.sfreq)
-        characters += [replace(each, onsets=each.onsets + stamps[-1][n_padding]) for each in run.characters]
-        start = np.ceil(stamps[-1][-1] + RUN_GAP_S)
+        first_flash = run.characters[0].onsets[0] if run.characters else _LEAD_IN_S
+        n_padding = max(0, int(np.ceil((_LEAD_IN_S - first_flash) * source.sfreq)))
+        samples = np.concatenate([np.repeat(run.samples[:1], n_padding, axis=0), run.samples])
+        times = (np.arange(len(samples)) - n_padding) / source.sfreq
+        real = np.ones(len(samples), dtype=bool)
+        for gap in run.gaps:
+            first, last = np.searchsorted(times, np.array(gap) - 0.5 / source.sfreq)
+            real[first if first > n_padding else 0 : last] = False
+        origin = start - times[0]
+        pieces.append(samples if real.all() else samples[real])
+        stamps.append(origin + times[real])
+        characters += [replace(each, onsets=origin + each.onsets) for each in run.characters]
+        start = np.ceil(origin + times[-1] + _RUN_GAP_S)
     if not pieces:
         raise Unreadable("it has a header but no EEG. Copy or record it again.")
     if _ends_in_a_stub(characters):

@@ -1,5 +1,6 @@
 """Choosing a reader by what a file holds. Readers load on demand, which keeps the decoder process small."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from decoder.errors import SpellerError
@@ -24,15 +25,31 @@ def read_recording(path: Path, *, events: Path | None = None, stream: str = "") 
 
 
 def _read(path: Path, events: Path | None, stream: str) -> Recording:
-    from decoder.recordings import bci2000, bigp3bci, matlab, xdf
+    from decoder.recordings import mne_files
 
+    path = mne_files.recording_in(path) if path.is_dir() else path
+    if path.is_dir():
+        return mne_files.read(path, b"", events)
     head = read_bytes(path, _HEAD_BYTES)
     if not head:
         raise Unreadable("the file is empty. Copy or record it again.")
     check_file_size(path.stat().st_size)
+    recording = _read_with_own_flashes(path, head, stream)
+    if recording is None:
+        return mne_files.read(path, head, events)
+    if events is not None:
+        unused = f"{events.name} was not used: {recording.format} files are read with their own flashes."
+        return replace(recording, warnings=(*recording.warnings, unused))
+    return recording
+
+
+def _read_with_own_flashes(path: Path, head: bytes, stream: str) -> Recording | None:
+    from decoder.recordings import bci2000, bigp3bci, matlab, matlab_file, xdf
+
     if xdf.recognises(head):
         return xdf.read(path, stream)
-    for reader in (bci2000, bigp3bci, matlab):
-        if reader.recognises(head):
-            return reader.read(path)
-    raise Unreadable("this is not a recording in a known format.")
+    if bci2000.recognises(head):
+        return bci2000.read(path)
+    if bigp3bci.recognises(head):
+        return bigp3bci.read(path)
+    return matlab.read(path) if matlab_file.recognises(head) else None

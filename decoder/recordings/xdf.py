@@ -6,6 +6,7 @@ import numpy as np
 
 from decoder.markers import Stamped, decode_marker
 from decoder.messages import Selection, decode_message
+from decoder.recordings import labrecorder
 from decoder.recordings import xdf_layout as layout
 from decoder.recordings.limits import COPY_AGAIN, Unreadable, check_channels, check_sfreq
 from decoder.recordings.recording import Recording
@@ -22,8 +23,12 @@ def recognises(head: bytes) -> bool:
 def read(path: Path, stream: str) -> Recording:
     contents = scan(path.read_bytes())
     version = contents.header.findtext(layout.VERSION_ELEMENT)
+    if version is None:
+        return labrecorder.read(path.name, contents, stream, _warnings(contents))
     if version != str(layout.VERSION):
-        raise Unreadable(f"it is a version {version} recording, and this is version {layout.VERSION}. Update speller.")
+        raise Unreadable(
+            f"it is a version {version[:20]} recording, and this is version {layout.VERSION}. Update speller."
+        )
     return _read_ours(path, contents)
 
 

@@ -28,6 +28,10 @@ class Stream:
     def name(self) -> str:
         return self.header.findtext("name", "")
 
+    @property
+    def n_samples(self) -> int:
+        return sum(count for count, _ in self.blocks)
+
     def channel_fields(self, name: str) -> list[str]:
         return [channel.findtext(name, "") for channel in self.header.iterfind("desc/channels/channel")]
 

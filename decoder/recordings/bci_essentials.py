@@ -1,0 +1,36 @@
+"""The P300 markers of bci-essentials: `p300,s|m,N_OBJECTS,TARGET,OBJECT[,OBJECT...]`, with objects counted from 0."""
+
+import math
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from decoder.markers import MAX_KEYS, Stamped
+from decoder.recordings import flashes
+
+_FLASH = re.compile(r"(?i)p300,[a-z]+,(\d{1,4}),(-?\d{1,4})((?:,\d{1,4})+),?")
+_BOUNDARY = re.compile(r"(?i)(?:p300)?(?:singleflash)?(?:trial)?(?:started|starts|ends|ended)")
+
+
+def to_markers(texts: Sequence[tuple[float, str]]) -> tuple[Stamped, ...]:
+    """The markers do not say what the objects show or where they are, so keys are named by number, in a square."""
+    trials: dict[tuple[int, int, int], list[tuple[float, list[int]]]] = {}
+    n_boundaries = 0
+    for time, text in texts:
+        squeezed = "".join(text.split())
+        n_boundaries += bool(_BOUNDARY.fullmatch(squeezed))
+        if match := _FLASH.fullmatch(squeezed):
+            n_keys, target, keys = int(match[1]), int(match[2]), [int(key) for key in match[3].split(",")[1:]]
+            if 2 <= n_keys <= MAX_KEYS and max(keys) < n_keys:
+                trials.setdefault((n_boundaries, n_keys, target), []).append((time, keys))
+
+    characters = []
+    for (_, n_keys, target), shown in trials.items():
+        keyboard = flashes.Keyboard(tuple(map(str, range(n_keys))), math.ceil(math.sqrt(n_keys)))
+        onsets, lit = np.array([time for time, _ in shown]), keyboard.lit([keys for _, keys in shown])
+        # Outside training the target is -1 or a number beyond the objects.
+        known = target if 0 <= target < n_keys else None
+        for group in [np.arange(len(onsets))] if n_boundaries else flashes.split_characters(onsets):
+            characters.append(flashes.Character(keyboard, onsets[group], lit[group], known))
+    return flashes.make_markers(sorted(characters, key=lambda character: character.onsets[0]), on_s=0)
