@@ -3,8 +3,9 @@
 import threading
 
 from decoder.child import run_child
+from decoder.job import Job
 from decoder.lsl_config import configure_lsl
-from decoder.service import Job, Service
+from decoder.service import Service
 
 
 def _serve(job: Job, stop: threading.Event) -> None:

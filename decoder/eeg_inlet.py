@@ -38,6 +38,12 @@ class EegInlet:
     def warning(self) -> str | None:
         return self._rebaser.warning
 
+    @property
+    def opening(self) -> bool:
+        return self._subscription.opening or (
+            self._subscription.connection is not None and self._heard < self._connected
+        )
+
     def problem(self, now: float) -> str | None:
         """Why no EEG is arriving, or None if it is."""
         if self.source is None:
@@ -88,7 +94,7 @@ def _source_of(info: StreamInfo, override: tuple[str, ...]) -> Source:
     count = info.channel_count()
     if override and len(override) != count:
         raise SpellerError(
-            f"[amplifier] labels names {len(override)} channels, but {info.name()} has {count}. Give one label for each."
+            f"[amplifier] labels names {len(override)} channels, but {info.name()} has {count}. Give one for each."
         )
     described = []
     channel = info.desc().child("channels").child("channel")

@@ -14,10 +14,11 @@ _STRAY_S = 15.0
 class MarkerInlet:
     """Follows the given run, or with none given, the only keyboard there is.
 
-    With `recorded`, stamps are a recording's and are left as they are.
+    With `recorded`, stamps are a recording's and are left as they are. With `eavesdrop`, no hello is awaited:
+    a keyboard only says it for its decoder.
     """
 
-    def __init__(self, name: str, run: str | None = None, *, recorded: bool = False) -> None:
+    def __init__(self, name: str, run: str | None = None, *, recorded: bool = False, eavesdrop: bool = False) -> None:
         # The run whose hello was heard, and the number of its newest marker.
         self.run: str | None = None
         self.newest: int | None = None
@@ -26,11 +27,16 @@ class MarkerInlet:
         self._name = name
         self._only_run = run
         self._recorded = recorded
+        self._eavesdrop = eavesdrop
         self._subscription = Subscription(self._choose)
 
     @property
+    def connected(self) -> bool:
+        return self._subscription.connection is not None
+
+    @property
     def problem(self) -> str | None:
-        return None if self._subscription.connection else self._subscription.problem
+        return None if self.connected else self._subscription.problem
 
     def pull(self) -> list[Stamped]:
         if self._subscription.refresh():
@@ -45,7 +51,7 @@ class MarkerInlet:
                     accepted.append(Stamped(time, marker))
                 else:
                     self.dropped += 1
-        if self._subscription.connection is None:
+        if not self.connected:
             self.run = self.newest = None
         return accepted
 
@@ -53,7 +59,7 @@ class MarkerInlet:
         self._subscription.close()
 
     def _accept(self, marker: Marker) -> bool:
-        if self.run is None and isinstance(marker, Hello) and self._only_run in (None, marker.run):
+        if self.run is None and (isinstance(marker, Hello) or self._eavesdrop) and self._only_run in (None, marker.run):
             self.run, self.newest = marker.run, marker.n - 1
         if marker.run != self.run or self.newest is None or marker.n <= self.newest:
             return False

@@ -5,36 +5,23 @@ import threading
 from pathlib import Path
 
 import pylsl
-from msgspec import Struct
 
 from decoder.arrays import Floats
 from decoder.core import Decoder, Event
 from decoder.eeg_inlet import EegInlet
 from decoder.errors import SpellerError
+from decoder.job import Job
 from decoder.marker_inlet import MarkerInlet
 from decoder.markers import End, Stamped, Trial
 from decoder.messages import Selection, Status
 from decoder.model import Model
 from decoder.network import Publisher
 from decoder.recorder import Recorder
-from decoder.settings import Settings
 from decoder.source import Source
 
 HEARTBEAT_S = 0.2
 _MARKER_POLL_S = 0.02
 _RATE_WINDOW_S = 10.0
-
-
-class Job(Struct, frozen=True, kw_only=True):
-    """What a decoder is to do. With no model it only records, as in calibration."""
-
-    settings: Settings
-    model: str | None = None
-    # Set when a keyboard started this decoder: only that run is heard, and any free port will do.
-    run: str | None = None
-    recordings: str | None = None
-    # The streams replay a recording, whose stamps have nothing to do with the present time.
-    recorded: bool = False
 
 
 class Service:

@@ -1,5 +1,6 @@
 """Finding LSL streams, refusing to guess between them, and staying connected."""
 
+import contextlib
 import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -82,6 +83,8 @@ class Subscription:
         self.connection: Connection | None = None
         self.problem: str | None = None
         self.correction = 0.0
+        # True until the first search has ended, and whenever a stream that was found is being opened.
+        self.opening = True
         self._choose = choose
         self._found: Connection | None = None
         self._search: threading.Thread | None = None
@@ -91,7 +94,7 @@ class Subscription:
         if self._search is not None and not self._search.is_alive():
             found, self._found, self._search = self._found, None, None
             if found is not None and (doubtful or self.connection is None):
-                self.connection, self.problem = found, None
+                self.connection, self.problem, self.opening = found, None, False
                 return True
         if self._search is None and (doubtful or self.connection is None):
             present = self.connection.info.uid() if self.connection else None
@@ -111,10 +114,9 @@ class Subscription:
             return None
         if not len(stamps):
             return None
-        try:
+        # Without a new estimate the last one still holds.
+        with contextlib.suppress(*_LSL_ERRORS):
             self.correction = inlet.time_correction(0.0)
-        except _LSL_ERRORS:
-            pass  # The last estimate still holds.
         return samples, stamps
 
     def close(self) -> None:
@@ -125,12 +127,14 @@ class Subscription:
     def _find(self, present: str | None) -> None:
         try:
             chosen = self._choose([info for info in list_streams() if info.uid() != present])
+            self.opening = True
             inlet = pylsl.StreamInlet(chosen, max_buflen=_BUFFER_S, recover=False)
             info = inlet.info(_OPEN_S)
             inlet.time_correction(_OPEN_S)
             inlet.open_stream(_OPEN_S)
             self._found = Connection(inlet, info)
         except SpellerError as error:
-            self.problem = str(error)
+            self.problem, self.opening = str(error), False
         except _LSL_ERRORS:
             self.problem = "A stream was found but does not answer. Restart its program, and check the firewall."
+            self.opening = False

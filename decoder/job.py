@@ -1,0 +1,17 @@
+"""What a decoder process is told when it starts."""
+
+from msgspec import Struct
+
+from decoder.settings import Settings
+
+
+class Job(Struct, frozen=True, kw_only=True):
+    """With no model, a decoder only records, as in calibration."""
+
+    settings: Settings
+    model: str | None = None
+    # Set when a keyboard started this decoder: only that run is heard, and any free port will do.
+    run: str | None = None
+    recordings: str | None = None
+    # The streams replay a recording, whose stamps have nothing to do with the present time.
+    recorded: bool = False

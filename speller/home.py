@@ -1,0 +1,95 @@
+"""Where each user's models, recordings, reports, transcripts and unfinished message are kept."""
+
+import os
+import re
+from pathlib import Path
+
+import msgspec
+import platformdirs
+
+from decoder.errors import SpellerError
+from decoder.private_files import dated_path, write_atomic
+from decoder.settings import Settings
+
+
+def home_directory(settings: Settings | None = None) -> Path:
+    chosen = (settings and settings.storage.directory) or os.environ.get("SPELLER_HOME")
+    return Path(chosen or platformdirs.user_data_dir("glass-speller", appauthor=False)).absolute()
+
+
+class _DraftFile(msgspec.Struct):
+    version: int
+    text: str
+
+
+class Draft:
+    """The message being typed, saved after every selection so that it outlives a crash."""
+
+    def __init__(self, path: Path) -> None:
+        self.warning = ""
+        self._path = path
+
+    def load(self) -> str:
+        try:
+            return msgspec.json.decode(self._path.read_bytes(), type=_DraftFile).text
+        except (OSError, ValueError, msgspec.DecodeError):
+            return ""
+
+    def save(self, text: str) -> None:
+        try:
+            write_atomic(self._path, msgspec.json.encode(_DraftFile(1, text)), replace=True)
+            self.warning = ""
+        except OSError as error:
+            self.warning = f"The message is not being saved ({error.strerror})."
+
+
+class User:
+    """One typist's folder. Letter case does not matter in the name."""
+
+    def __init__(self, settings: Settings, name: str) -> None:
+        if not re.fullmatch(r"\w([\w .'-]{0,62}\w)?", name.strip()):
+            raise SpellerError(f"{name!r} cannot be a user's name. Use letters, digits, spaces and hyphens.")
+        self.name = name.strip()
+        self.folder = home_directory(settings) / "users" / self.name.casefold()
+        self.recordings = self.folder / "recordings"
+        self.words = self.folder / "words.txt"
+        self.draft = Draft(self.folder / "draft.json")
+
+    def new_model(self) -> Path:
+        return dated_path(self.folder / "models", "model", ".npz")
+
+    def new_transcript(self) -> Path:
+        return dated_path(self.folder / "transcripts", "transcript", ".jsonl")
+
+    def newest_model(self) -> Path:
+        # By name: copying a folder to another computer changes the files' dates.
+        if models := sorted((self.folder / "models").glob("model-*.npz")):
+            return models[-1]
+        others = sorted({path.parents[1].name for path in self.folder.parent.glob("*/models/model-*.npz")})
+        raise SpellerError(
+            f"{self.name} has no model yet. Run `speller calibrate --user {self.name}` first."
+            + (f"\nUsers with a model: {', '.join(others)}." if others else "")
+        )
+
+
+class _DisplayFile(msgspec.Struct):
+    version: int
+    delay_ms: float
+    jitter_ms: float
+
+
+def save_display_delay(settings: Settings, delay_ms: float, jitter_ms: float) -> Path:
+    path = home_directory(settings) / "display.json"
+    write_atomic(path, msgspec.json.encode(_DisplayFile(1, delay_ms, jitter_ms)), replace=True)
+    return path
+
+
+def display_delay_ms(settings: Settings) -> float:
+    """What `speller timing` last measured, or 0."""
+    path = home_directory(settings) / "display.json"
+    try:
+        return msgspec.json.decode(path.read_bytes(), type=_DisplayFile).delay_ms
+    except FileNotFoundError:
+        return 0.0
+    except msgspec.DecodeError:
+        raise SpellerError(f"{path} is damaged. Delete it, or run `speller timing` again.") from None

@@ -1,0 +1,1 @@
+"""A simulated typist, for the demo, the tests and the benchmarks."""
