@@ -1,0 +1,171 @@
+"""Makes .venv for demo.py and test.py, with nothing but the standard library."""
+
+# Lets an old Python get as far as being told that it is too old.
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NoReturn
+
+ROOT = Path(__file__).resolve().parents[1]
+TORCH_INDEX_VARIABLE = "SPELLER_TORCH_INDEX"
+_OLDEST_PYTHON = (3, 11)
+_STATE_VERSION = 1
+
+
+class Environment:
+    """The .venv of the checkout at `root`."""
+
+    def __init__(self, root: Path = ROOT) -> None:
+        self._root = root
+        self._folder = root / ".venv"
+        self._programs = self._folder / ("Scripts" if sys.platform == "win32" else "bin")
+        self._constraints = root / "scripts" / "constraints.txt"
+        self._state = self._folder / "speller-setup.json"
+        self._lock = self._folder / "speller-setup.lock"
+        # Present from the first step of making a .venv to the last, so that one cut short is not trusted.
+        self._unfinished = self._folder / "speller-setup.unfinished"
+
+    def prepare(self, extras: Sequence[str] = ()) -> None:
+        """Install the project with these extras, unless that is done already."""
+        if sys.version_info < _OLDEST_PYTHON:
+            sys.exit(f"This is Python {sys.version.split()[0]}. Run the script with Python 3.11 or newer.")
+        try:
+            if not self._is_ready(extras):
+                with self._alone():
+                    if not self._is_ready(extras):
+                        self._install(extras)
+        except KeyboardInterrupt:
+            sys.exit("Set-up was interrupted. Run the same command again to finish it.")
+        except OSError as error:
+            sys.exit(f"Cannot set up {self._folder}: {error}. Check the folder's permissions and the free space.")
+
+    def launch(self, program: str, arguments: Sequence[str]) -> NoReturn:
+        """Become one of the environment's programs."""
+        command = [str(self._program(program)), *arguments]
+        os.environ["PATH"] = f"{self._programs}{os.pathsep}{os.environ.get('PATH', os.defpath)}"
+        if sys.platform == "win32":
+            # Windows cannot replace a process. Ctrl-C reaches the child too, which decides what it means.
+            signal.signal(signal.SIGINT, lambda *_: None)
+            sys.exit(subprocess.call(command))
+        os.execv(command[0], command)
+
+    def _program(self, name: str) -> Path:
+        return self._programs / (f"{name}.exe" if sys.platform == "win32" else name)
+
+    def _fingerprint(self) -> str:
+        # The path counts because an editable install stops working when the checkout moves.
+        parts = [os.fsencode(self._root), (self._root / "pyproject.toml").read_bytes(), self._constraints.read_bytes()]
+        return hashlib.sha256(b"\0".join(parts)).hexdigest()
+
+    def _is_ready(self, extras: Sequence[str]) -> bool:
+        try:
+            state = json.loads(self._state.read_bytes())
+            current = state["version"] == _STATE_VERSION and state["fingerprint"] == self._fingerprint()
+            complete = set(extras) <= set(state["extras"])
+        except (OSError, ValueError, KeyError, TypeError):
+            return False
+        return current and complete and self._program("python").exists() and self._program("speller").exists()
+
+    @contextmanager
+    def _alone(self) -> Iterator[None]:
+        """Keep a second script from installing at the same time. The system frees the lock if this one dies."""
+        self._folder.mkdir(exist_ok=True)
+        with self._lock.open("w") as file:
+            if not _try_lock(file.fileno()):
+                _say("Waiting for another set-up of this folder to finish.")
+                while not _try_lock(file.fileno()):
+                    time.sleep(0.2)
+            yield
+
+    def _install(self, extras: Sequence[str]) -> None:
+        self._state.unlink(missing_ok=True)
+        sound = f"import sys, pip; sys.exit(sys.version_info < {_OLDEST_PYTHON})"
+        if self._unfinished.exists() or not self._python("-c", sound, quietly=True):
+            self._create()
+        _say("Installing the speller and what it needs. The first time takes a few minutes.")
+        self._install_cpu_torch()
+        project = ["--editable", f".[{','.join(extras)}]" if extras else "."]
+        # Wheels only: where a tested version has none for this Python, a newer version beats a long compilation.
+        if not self._pip("--only-binary", ":all:", "--constraint", "scripts/constraints.txt", *project):
+            _say("The tested versions could not be installed here. Trying the newest ones instead.")
+            if not self._pip("--prefer-binary", *project):
+                sys.exit("Installing failed; pip's reason is above. Check the network, then run this command again.")
+        state = {"version": _STATE_VERSION, "fingerprint": self._fingerprint(), "extras": list(extras)}
+        self._unfinished.unlink(missing_ok=True)
+        self._state.write_text(json.dumps(state))
+
+    def _create(self) -> None:
+        _say(f"Creating {self._folder}")
+        # This script may itself be running from the .venv that is about to be emptied.
+        python = Path(getattr(sys, "_base_executable", sys.executable)).resolve()
+        self._unfinished.touch()
+        for entry in set(self._folder.iterdir()) - {self._lock, self._unfinished}:
+            if entry.is_dir() and not entry.is_symlink():
+                shutil.rmtree(entry)
+            else:
+                entry.unlink()
+        if subprocess.call([python, "-m", "venv", self._folder], stdout=sys.stderr):
+            sys.exit("Python could not create .venv. On Debian or Ubuntu: sudo apt-get install python3-venv")
+
+    def _install_cpu_torch(self) -> None:
+        """Only on Linux does the ordinary build of torch bring gigabytes of CUDA with it."""
+        pin = re.search(r"^torch==([\d.]+)", self._constraints.read_text(), re.MULTILINE)
+        if sys.platform != "linux" or pin is None:
+            return
+        if self._python(
+            "-c", f"import importlib.metadata as m; assert m.version('torch').split('+')[0] == '{pin[1]}'", quietly=True
+        ):
+            return
+        cpu_build = ["--no-deps", "--only-binary", ":all:", f"torch=={pin[1]}+cpu"]
+        if self._pip(*cpu_build, quietly=True):
+            return
+        if index := os.environ.get(TORCH_INDEX_VARIABLE):
+            if not self._pip("--index-url", index, *cpu_build):
+                sys.exit(f"{TORCH_INDEX_VARIABLE} offers no {cpu_build[-1]} for this Python. Correct it, or unset it.")
+            return
+        _say(
+            "pip's sources have no CPU-only torch, so the ordinary build is used: several GB, mostly unneeded CUDA.\n"
+            f"To avoid that, press Ctrl-C and set {TORCH_INDEX_VARIABLE} to the CPU index in PyTorch's install guide."
+        )
+
+    def _pip(self, *arguments: str, quietly: bool = False) -> bool:
+        return self._python("-m", "pip", "install", "--disable-pip-version-check", *arguments, quietly=quietly)
+
+    def _python(self, *arguments: str, quietly: bool = False) -> bool:
+        # Standard output belongs to the program that follows, which may be printing JSON.
+        output = subprocess.DEVNULL if quietly else sys.stderr
+        command = [str(self._program("python")), *arguments]
+        try:
+            return subprocess.call(command, cwd=self._root, stdout=output, stderr=output) == 0
+        except OSError:
+            return False
+
+
+def _try_lock(descriptor: int) -> bool:
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except (BlockingIOError, PermissionError):
+        return False
+    return True
+
+
+def _say(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)
