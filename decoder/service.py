@@ -2,6 +2,7 @@
 
 import secrets
 import threading
+from collections.abc import Callable
 from pathlib import Path
 
 import pylsl
@@ -42,10 +43,10 @@ class Service:
         self._eeg_time: float | None = None
         self._rate_window = (0.0, 0)
         self._rate_warning: str | None = None
-        self._announced: tuple[str | None, str | None] = (None, None)
         self.status = Status(decoder=self._identity)
 
-    def run(self, stop: threading.Event) -> None:
+    def run(self, stop: threading.Event, on_problem: Callable[[str | None], None] = lambda _: None) -> None:
+        """Decode until `stop` is set. `on_problem` hears each change of `status.problem`."""
         next_poll = next_heartbeat = 0.0
         try:
             while not stop.is_set():
@@ -58,12 +59,20 @@ class Service:
                     next_poll = now + _MARKER_POLL_S
                     for stamped in self._markers.pull():
                         self._take_marker(stamped)
-                    if now >= next_heartbeat or self._announced != (self._markers.run, self._problem(now)):
+                    if now >= next_heartbeat or (self._markers.run, self._problem(now)) != (
+                        self.status.run,
+                        self.status.problem,
+                    ):
                         next_heartbeat = now + HEARTBEAT_S
+                        earlier = self.status.problem
                         self._heartbeat(now)
+                        if self.status.problem != earlier:
+                            on_problem(self.status.problem)
         finally:
             self._recorder.close()
             self._publisher.close()
+            self._eeg.close()
+            self._markers.close()
 
     def _start_source(self, source: Source) -> None:
         self._source, self._identity = (source, self._eeg.double), secrets.token_hex(4)
@@ -107,7 +116,6 @@ class Service:
         self._watch_rate(now)
         missing = self._decoder.missing if self._decoder else ()
         absent = f"Typing without {', '.join(missing)}." if missing else None
-        self._announced = (self._markers.run, self._problem(now))
         self.status = Status(
             decoder=self._identity,
             run=self._markers.run,

@@ -61,6 +61,20 @@ class User:
     def new_transcript(self) -> Path:
         return dated_path(self.folder / "transcripts", "transcript", ".jsonl")
 
+    def new_calibration(self) -> Path:
+        """A folder for the recordings that are fitted together."""
+        return dated_path(self.recordings, "calibration", "")
+
+    def last_calibration(self) -> Path:
+        if files := sorted(self.recordings.glob("calibration-*/*.xdf")):
+            return files[-1].parent
+        raise SpellerError(f"{self.name} has no calibration to add to. Run `speller calibrate` without --more.")
+
+    def newest_typing_run(self) -> Path:
+        if files := sorted(self.recordings.glob("typing-*.xdf")):
+            return files[-1]
+        raise SpellerError(f"{self.name} has no typing run yet. Name a recording, or another --user.")
+
     def newest_model(self) -> Path:
         # By name: copying a folder to another computer changes the files' dates.
         if models := sorted((self.folder / "models").glob("model-*.npz")):

@@ -146,11 +146,12 @@ class LiveReplay:
         if selection.trial >= 0 and selection.trial not in playback.selections:
             playback.take(selection)
             what = "Nothing" if selection.key is None else caption(selection.key)
+            how = f"{selection.confidence:.0%} sure after {selection.flashes} flashes"
             self._show(
                 text=result_of(self._playbacks).typed,
                 chosen=selection.index,
                 lit=frozenset(),
-                status=f"{playback.recording.name}: {what}, {selection.confidence:.0%} sure after {selection.flashes} flashes",
+                status=f"{playback.recording.name}: {what}, {how}",
             )
 
     def _show(self, **changes: object) -> None:

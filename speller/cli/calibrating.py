@@ -1,0 +1,179 @@
+"""`speller calibrate` and `speller fit`."""
+
+import shlex
+from argparse import Namespace
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+
+import msgspec
+from rich.console import Console
+from rich.progress import Progress
+
+from calibration import NoResponseError
+from calibration.report import write_calibration_report
+from calibration.training import TrainingSet, fit_training_set, training_set
+from decoder.channels import find_channels
+from decoder.errors import SpellerError
+from decoder.model import Model
+from decoder.private_files import make_directory, refuse_existing, unused_path
+from decoder.quality import SignalCheck
+from decoder.recordings import Recording, read_recording
+from decoder.settings import Settings
+from decoder.source import Source
+from speller.cli.common import Reply, tell
+from speller.cli.recordings import read_files
+from speller.cli.stage import Stage, open_stage, prepare_network
+from speller.home import User, display_delay_ms
+from speller.layouts import load_layout
+from speller.screens import Notice, Working
+from speller.signal_check import SignalMonitor
+from speller.tasks import CopyTask
+from speller.view import MessageView
+
+_RESULT_S = 12.0
+_FIT_SHARE = 0.7
+
+
+@dataclass(frozen=True)
+class Fitted:
+    model: Model
+    path: Path
+    report: Path
+    notes: tuple[str, ...]
+
+    def reply(self) -> Reply:
+        model, validation = self.model, self.model.validation
+        data = {"model": str(self.path), "report": str(self.report), "preset": model.preset, "notes": self.notes}
+        data |= {"channels": model.channels, **msgspec.to_builtins(validation)}
+        lines = [f"{validation.verdict.capitalize()}.", *self.findings(), *self.notes]
+        return Reply(data, [*lines, f"Model:  {self.path}", f"Report: {self.report}"])
+
+    def findings(self) -> tuple[str, ...]:
+        validation = self.model.validation
+        figures = f"{validation.accuracy:.0%} right and {validation.chars_per_min:.1f} characters a minute"
+        more = ("`speller calibrate --more` adds to this calibration.",) * (validation.verdict != "ready")
+        return (f"Cross-validated by character: {figures}, before word prediction.", *more)
+
+
+def fit_and_report(
+    training: TrainingSet,
+    recordings: Sequence[Recording],
+    path: Path,
+    preset: str,
+    progress: Callable[[float], None],
+    *,
+    select_channels: bool = False,
+) -> Fitted:
+    """Save the model and, beside it, its report. With no usable response there is a report but no model."""
+    report = unused_path(path.with_name(f"{path.name}.html") if path.suffix == ".html" else path.with_suffix(".html"))
+    try:
+        model = fit_training_set(
+            training, preset=preset, select_channels=select_channels, progress=lambda done: progress(_FIT_SHARE * done)
+        )
+    except NoResponseError as error:
+        write_calibration_report(report, error.model, training, recordings)
+        raise SpellerError(f"{error}\nNo model was saved. Report: {report}") from None
+    model.save(path)
+    write_calibration_report(report, model, training, recordings)
+    progress(1.0)
+    return Fitted(model, path, report, training.notes)
+
+
+def fit(arguments: Namespace, settings: Settings) -> Reply:
+    refuse_existing(arguments.output)
+    make_directory(arguments.output.absolute().parent)
+    recordings = read_files(arguments.files, arguments)
+    preset = arguments.preset or settings.calibration.preset
+    labels = [label.strip() for given in arguments.channels or () for label in given.split(",") if label.strip()]
+    training = training_set(
+        recordings,
+        preset=preset,
+        channels=labels or settings.amplifier.channels or None,
+        characters=arguments.characters,
+        sequences=arguments.sequences,
+    )
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("Fitting", total=1.0)
+        fitted = fit_and_report(
+            training,
+            recordings,
+            arguments.output,
+            preset,
+            lambda done: bar.update(task, completed=done),
+            select_channels=arguments.select_channels,
+        )
+    return fitted.reply()
+
+
+def calibrate(arguments: Namespace, settings: Settings) -> Reply:
+    user, wanted = User(settings, arguments.user), settings.calibration
+    task = CopyTask(
+        load_layout(settings.keyboard), arguments.sentence or wanted.sentence, arguments.sequences or wanted.sequences
+    )
+    folder = user.last_calibration() if arguments.more else user.new_calibration()
+    delay_ms = display_delay_ms(settings)
+    prepare_network(settings)
+
+    def objection(source: Source, check: SignalCheck) -> str | None:
+        places = zip(
+            settings.amplifier.channels, find_channels(settings.amplifier.channels, source.channels), strict=True
+        )
+        if absent := [label for label, place in places if place is None]:
+            return f"{source.name} has no {', '.join(absent)}. Correct [amplifier] channels."
+        return None if check.fit_to_calibrate else f"Cannot calibrate on this signal. {' '.join(check.problems[:1])}"
+
+    with (
+        closing(SignalMonitor(settings.amplifier)) as monitor,
+        open_stage(settings, headless=arguments.headless) as stage,
+    ):
+        stage.check_signal(monitor, objection)
+        monitor.close()
+        return copy_and_fit(stage, task, user, folder, arguments.preset or wanted.preset, delay_ms).reply()
+
+
+def copy_and_fit(stage: Stage, task: CopyTask, user: User, folder: Path, preset: str, delay_ms: float = 0.0) -> Fitted:
+    """Record the task into `folder`, and fit a model to all that the folder then holds."""
+    stage.run(task, stage.timing(delay_ms), folder)
+    files = sorted(folder.glob("*.xdf"))
+    if not files:
+        raise SpellerError(f"Nothing was recorded in {folder}. Check the disk, and calibrate again.")
+    if not task.done:
+        command = shlex.join(["speller", "fit", *map(str, files), "-o", str(user.new_model())])
+        raise SpellerError(
+            f"Calibration stopped after {task.position} characters. `speller calibrate --more` adds to them.\n"
+            f"To fit them as they are: {command}"
+        )
+
+    def work(progress: Callable[[float], None]) -> Fitted:
+        recordings = _readable(files)
+        training = training_set(recordings, preset=preset, channels=stage.settings.amplifier.channels or None)
+        return fit_and_report(training, recordings, user.new_model(), preset, progress)
+
+    working = Working(MessageView("Learning from the calibration", badge=stage.badge), work)
+    stage.display.run(working)
+    try:
+        fitted = working.result()
+    except SpellerError as error:
+        _announce(stage, "Calibration did not work", tuple(str(error).splitlines()))
+        raise
+    _announce(stage, fitted.model.validation.verdict.capitalize(), fitted.findings())
+    return fitted
+
+
+def _readable(files: Sequence[Path]) -> list[Recording]:
+    """A decoder that died at once leaves a file with nothing in it, which must not spoil the others."""
+    recordings = []
+    for path in files:
+        try:
+            recordings.append(read_recording(path))
+        except SpellerError as error:
+            tell(f"Left out {error}")
+    return recordings
+
+
+def _announce(stage: Stage, title: str, lines: tuple[str, ...]) -> None:
+    if not stage.headless:
+        stage.display.run(Notice(MessageView(title, lines, badge=stage.badge), _RESULT_S))

@@ -1,0 +1,118 @@
+"""`speller demo` and `speller simulate`: the simulated typist."""
+
+import contextlib
+import secrets
+import threading
+import time
+from argparse import Namespace
+from collections.abc import Callable
+from pathlib import Path
+
+from msgspec.structs import replace
+
+from calibration.training import fit_training_set, training_set
+from decoder.errors import SpellerError
+from decoder.settings import OutputSettings, Settings
+from speller.children import Child
+from speller.cli.calibrating import copy_and_fit
+from speller.cli.common import Reply, tell
+from speller.cli.free_typing import run_typing, typing_reply
+from speller.cli.stage import Stage, open_stage, prepare_network, private_settings
+from speller.composer import Composer
+from speller.home import User
+from speller.intent import untypeable
+from speller.keys import as_typed
+from speller.language import load_language
+from speller.layouts import copy_targets, load_layout
+from speller.output import Outputs
+from speller.results import Result
+from speller.screens import Working
+from speller.simulation.amplifier import SimulatedAmplifier, Simulation
+from speller.simulation.faults import FAULTS
+from speller.simulation.recording import simulate_copy_spelling
+from speller.tasks import CopyTask, TypingTask
+from speller.view import MessageView
+
+# Keeps a calibration that somebody has to watch to about three minutes.
+_SHOWN_SEQUENCES = 4
+_START_S = 60.0
+
+
+def demo(arguments: Namespace, settings: Settings) -> Reply:
+    goal, layout = as_typed(arguments.text).strip(), load_layout(settings.keyboard)
+    if not goal:
+        raise SpellerError("There is nothing to type. Give some text with --text.")
+    if lacking := untypeable(layout, goal):
+        raise SpellerError(f"The keyboard has no {', '.join(map(repr, lacking))}. Choose other text.")
+    wanted = settings.calibration
+    copying = CopyTask(layout, wanted.sentence, min(wanted.sequences, _SHOWN_SEQUENCES))
+    name = f"SimulatedTypist-{secrets.token_hex(3)}"
+    settings, user = private_settings(settings, name), User(settings, "simulated")
+    prepare_network(settings)
+    simulation = Simulation(name=name, network=settings.network, text=goal)
+    with contextlib.ExitStack() as stack:
+        stage = stack.enter_context(open_stage(settings, headless=arguments.headless, badge="SIMULATED"))
+        typist = Child("speller.simulation", replace(simulation, seed=1))
+        stack.callback(typist.stop)
+
+        def prepare(progress: Callable[[float], None]) -> tuple[Composer, Path | None]:
+            model = None if arguments.calibrate else _calibrate_unseen(stage, simulation, user, progress)
+            composer = Composer(settings, load_language(settings.language, None))
+            _wait_for(typist)
+            return composer, model
+
+        working = Working(MessageView("Preparing the simulated typist", badge=stage.badge), prepare)
+        stage.display.run(working)
+        composer, model = working.result()
+        model = model or copy_and_fit(stage, copying, user, user.new_calibration(), wanted.preset).path
+        transcript = user.new_transcript()
+        outputs = Outputs(OutputSettings(speech=False, clipboard=False), transcript, stage.display.copy)
+        stack.callback(outputs.close)
+        task = TypingTask(composer, outputs, goal=goal, most_trials=4 * len(goal) + 12)
+        run = run_typing(stage, task, user, model)
+    reply = typing_reply(Result(task.text.rstrip(" "), goal, task.outcomes), run, transcript)
+    return Reply(reply.data | {"model": str(model)}, [*reply.lines, f"Model:     {model}"])
+
+
+def _calibrate_unseen(stage: Stage, simulation: Simulation, user: User, progress: Callable[[float], None]) -> Path:
+    settings, wanted = stage.settings, stage.settings.calibration
+    layout = load_layout(settings.keyboard)
+    keys, targets = copy_targets(layout, wanted.sentence)
+    recording = simulate_copy_spelling(
+        simulation, keys, targets, wanted.sequences, stage.timing(), layout.columns, settings.flash.pattern
+    )
+    model = fit_training_set(training_set([recording], preset=wanted.preset), preset=wanted.preset, progress=progress)
+    model.save(path := user.new_model())
+    return path
+
+
+def _wait_for(typist: Child) -> None:
+    give_up = time.monotonic() + _START_S
+    while not typist.greeting:
+        if not typist.alive or time.monotonic() > give_up:
+            raise SpellerError(
+                "The simulated typist cannot reach the keyboard over LSL. Check lsl_api.cfg and the firewall."
+            )
+        time.sleep(0.02)
+
+
+def simulate(arguments: Namespace, settings: Settings) -> Reply:
+    if unknown := [fault for fault in arguments.fault if fault not in FAULTS]:
+        raise SpellerError(f"There is no fault {unknown[0]!r}. Choose from: {', '.join(FAULTS)}.")
+    if not arguments.name.strip():
+        raise SpellerError("The stream needs a name. Give one with --name.")
+    prepare_network(settings)
+    amplifier = SimulatedAmplifier(
+        Simulation(
+            name=arguments.name,
+            network=settings.network,
+            text=arguments.text,
+            response=arguments.response,
+            faults=tuple(arguments.fault),
+            photodiode_ms=arguments.photodiode,
+        )
+    )
+    tell(f"Streaming simulated EEG as {arguments.name}. Ctrl-C stops.")
+    with contextlib.suppress(KeyboardInterrupt):
+        amplifier.run(threading.Event())
+    return Reply({"stream": arguments.name}, ["Stopped."])

@@ -1,0 +1,66 @@
+"""`speller inspect` and `speller export`."""
+
+import math
+from argparse import Namespace
+from collections.abc import Sequence
+from pathlib import Path
+
+from decoder.errors import SpellerError
+from decoder.markers import Flash
+from decoder.recordings import Recording, read_recording
+from decoder.settings import Settings
+from speller.cli.common import Reply, tell
+from speller.editor import replay_text
+from speller.keys import symbol
+
+
+def read_files(paths: Sequence[Path], arguments: Namespace) -> list[Recording]:
+    if arguments.events and len(paths) > 1:
+        raise SpellerError(
+            "--events describes one file. For several, put each table beside its file as NAME_events.tsv."
+        )
+    recordings = [read_recording(path, events=arguments.events, stream=arguments.stream or "") for path in paths]
+    for recording in recordings:
+        for warning in recording.warnings:
+            tell(f"{recording.name}: {warning}")
+    return recordings
+
+
+def typed_text(recording: Recording) -> str:
+    keys = (selection.key for selection in recording.selections if selection.key is not None)
+    return replay_text(keys, recording.trials[0].text if recording.trials else "")
+
+
+def inspect(arguments: Namespace, settings: Settings) -> Reply:
+    (recording,) = read_files([arguments.file], arguments)
+    source, trials = recording.source, recording.trials
+    targets = [symbol(trial.keys[trial.target]) for trial in trials if trial.target is not None]
+    grid = (math.ceil(len(trials[0].keys) / trials[0].columns), trials[0].columns) if trials else None
+    data = {
+        "format": recording.format,
+        "sfreq": source.sfreq,
+        "channels": source.channels,
+        "seconds": len(recording.stamps) / source.sfreq,
+        "characters": len(trials),
+        "grid": grid,
+        "flashes": sum(isinstance(marker, Flash) for _, marker in recording.markers),
+        "text": "".join(targets) if targets else None,
+        "typed": typed_text(recording) if recording.selections else None,
+        "warnings": recording.warnings,
+    }
+    keyboard = f" on a {grid[0]}x{grid[1]} keyboard" if grid else ""
+    lines = [
+        f"{recording.name}: {recording.format}, {data['seconds']:.0f} s at {source.sfreq:g} Hz",
+        f"Channels: {', '.join(source.channels)}",
+        f"Flashes:  {data['flashes']} for {len(trials)} characters{keyboard}",
+        f"Text:     {data['text'] or '(not labelled)'}",
+    ]
+    return Reply(data, lines + [f"Typed:    {data['typed']}"] * bool(recording.selections))
+
+
+def export(arguments: Namespace, settings: Settings) -> Reply:
+    from decoder.recordings.export import export_recording
+
+    (recording,) = read_files([arguments.file], arguments)
+    files = export_recording(recording, arguments.output or Path(f"{arguments.file.stem}_raw.fif"))
+    return Reply({"files": list(map(str, files))}, [f"Wrote {path}" for path in files])
