@@ -33,6 +33,7 @@ _NOTABLE_LOSS = 0.01
 _UNFIT_LOSS = 0.15
 _NOTABLE_RATE_ERROR = 0.02
 
+_LEFT_OUT: tuple[State, Grade] = ("not EEG", "unused")
 _ADVICE: dict[State, str] = {
     "good": "",
     "flat": "No signal. Check that the lead is plugged in and unbroken.",
@@ -99,7 +100,7 @@ def assess(source: Source, samples: Floats, stamps: Floats) -> SignalCheck:
 
     channels = []
     for index, label in enumerate(source.channels):
-        state, grade = ("not EEG", "unused") if other[index] else _judge(measures, index, level, fast, rail)
+        state, grade = _LEFT_OUT if other[index] else _judge(measures, index, level, fast, rail)
         rms = 0.0 if other[index] else float(measures.level[index] * microvolts)
         channels.append(ChannelCheck(label, state, grade, _ADVICE[state], rms))
     _mark_bridges(channels, measures.unlikeness)

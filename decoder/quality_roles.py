@@ -51,7 +51,7 @@ def _sensors(measures: Measures, other: Bools, ordinary: Bools, electrodes: Bool
     side by side, in threes or next to a channel that is certainly not EEG.
     """
     size = measures.level / np.median(measures.level[ordinary])
-    whiteness = np.median(measures.whiteness[ordinary])
+    whiteness = float(np.median(measures.whiteness[ordinary]))
     other_spectrum = (measures.whiteness < whiteness / 30) | (measures.whiteness > max(WHITE, 5 * whiteness))
     after_eeg = np.cumsum(ordinary) > 0
     odd = ~electrodes & after_eeg & ((size < 1 / 4) | (size > 8) | other_spectrum)

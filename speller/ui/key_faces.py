@@ -20,6 +20,8 @@ _LIT_FILL = "#5b6577"
 # No saturated red: it is the colour most likely to provoke a seizure.
 _LIT_COLOURS = ("#35e07a", "#38c6ff", "#ffe14d", "#c9a0ff", "#ffab4d")
 _PICTURE_PIXELS = 1024
+# Too alike from across a room to go without their names.
+_SMALL_MARKS = {".": "full stop", ",": "comma", "'": "apostrophe", "-": "hyphen", ":": "colon", ";": "semicolon"}
 
 
 class KeyFaces:
@@ -71,12 +73,19 @@ def _draw_face(
     side = _side(area)
     d.panel(painter, area, fill, 0.12 * side, edge, 0.05 * side)
     caption = keys.caption(key)
-    if keys.kind(key) == "character" and len(caption) <= 2:
-        size = 0.68 * side
-    else:
-        size = min(0.34 * area.height(), 0.17 * area.width())
     inside = area.adjusted(0.1 * side, 0.05 * side, -0.1 * side, -0.05 * side)
-    d.write_fitted(painter, inside, caption, size, ink, d.CENTRE, bold)
+    if caption in _SMALL_MARKS:
+        mark, name = QRectF(inside), QRectF(inside)
+        mark.setHeight(0.72 * inside.height())
+        name.setTop(mark.bottom() - 0.04 * side)
+        d.write_fitted(painter, mark, caption, 0.62 * side, ink, d.CENTRE, bold=True)
+        d.write_fitted(painter, name, _SMALL_MARKS[caption], 0.2 * side, ink, d.CENTRE)
+    elif keys.kind(key) == "character" and len(caption) <= 2:
+        d.write_fitted(painter, inside, caption, 0.68 * side, ink, d.CENTRE, bold)
+    else:
+        # Words keep one weight, or they would wrap differently when lit and seem to jump.
+        size = min(0.32 * area.height(), 0.15 * area.width())
+        d.write_fitted(painter, inside, caption, size, ink, d.CENTRE, bold=True)
 
 
 def _load_picture(name: str) -> QImage:

@@ -3,14 +3,16 @@
 import select
 import signal
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from pylsl import local_clock
 from PyQt5.QtCore import QCoreApplication, QEventLoop, QSocketNotifier, Qt, QTimer
 
-# Timers are good to about a millisecond, so the last stretch is spent watching the clock.
-_SPIN_S = 0.002
+# Qt's timers count whole milliseconds. A plain sleep takes over from them, and then a watch on the clock.
+_SLEEP_S = 0.002
+_SPIN_S = 0.0007
 # Python's signal handlers wait while Qt sleeps.
 _LONGEST_SLEEP_S = 0.05
 _PHASE_KEEPS_S = 1.0
@@ -38,14 +40,14 @@ def wait_until(deadline: float, wake_fd: int | None, interrupted: Callable[[], b
     timer = QTimer()
     timer.setTimerType(Qt.TimerType.PreciseTimer)
     # Neither needs a slot: it is enough that they wake the event loop.
-    notifier = None if wake_fd is None else QSocketNotifier(wake_fd, QSocketNotifier.Read)  # type: ignore[call-overload]
+    notifier = None if wake_fd is None else QSocketNotifier(wake_fd, QSocketNotifier.Type.Read)  # type: ignore[arg-type]
     try:
         while True:
-            sleep_ms = int(1e3 * max(0, min(deadline - _SPIN_S - local_clock(), _LONGEST_SLEEP_S)))
+            sleep_ms = int(1e3 * max(0, min(deadline - _SLEEP_S - local_clock(), _LONGEST_SLEEP_S)))
             timer.start(sleep_ms)
             with signals_deferred():
-                QCoreApplication.processEvents(QEventLoop.WaitForMoreEvents)
-            if deadline - local_clock() < _SPIN_S + 1e-3:
+                QCoreApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+            if deadline - local_clock() < _SLEEP_S + 1e-3:
                 break
             if interrupted() or (wake_fd is not None and select.select([wake_fd], [], [], 0)[0]):
                 return False
@@ -53,6 +55,8 @@ def wait_until(deadline: float, wake_fd: int | None, interrupted: Callable[[], b
         timer.stop()
         if notifier is not None:
             notifier.setEnabled(False)
+    if (rest := deadline - _SPIN_S - local_clock()) > 0:
+        time.sleep(rest)
     while local_clock() < deadline:
         pass
     return True

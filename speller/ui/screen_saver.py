@@ -30,7 +30,7 @@ def screen_kept_on() -> Iterator[None]:
         bus = QDBusConnection.connectToBus(address, __name__)
         request = QDBusMessage.createMethodCall(_SERVICE, "/org/freedesktop/ScreenSaver", _SERVICE, "Inhibit")
         request.setArguments(["Speller", "Someone is typing"])
-        bus.call(request, QDBus.Block, 500)
+        bus.call(request, QDBus.CallMode.Block, 500)
         yield
         QDBusConnection.disconnectFromBus(__name__)
     else:

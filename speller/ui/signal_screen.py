@@ -92,7 +92,8 @@ def _draw_row(
     d.write_fitted(painter, name, label, min(0.58 * height, 22 * u), ink, bold=True)
     if room:
         place = QRectF(area.right() - room + 4 * u, 0, room - 12 * u, height)
-        d.write_fitted(painter, place, advice, min(0.55 * height, 16 * u), COLOURS[grade] if ink == d.TEXT else ink)
+        colour = COLOURS[grade] if grade in ("amber", "red") else d.MUTED
+        d.write_fitted(painter, place, advice or _TOTALS[grade].capitalize(), min(0.5 * height, 17 * u), colour)
 
 
 def _draw_trace(painter: QPainter, area: QRectF, trace: Floats, grade: Grade, u: float) -> None:

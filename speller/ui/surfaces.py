@@ -6,7 +6,7 @@ from PyQt5.QtCore import QRect, QRectF, QSize
 from PyQt5.QtGui import (
     QBackingStore,
     QColor,
-    QCursor,
+    QGuiApplication,
     QOffscreenSurface,
     QOpenGLContext,
     QOpenGLPaintDevice,
@@ -15,6 +15,7 @@ from PyQt5.QtGui import (
     QRegion,
     QSurface,
     QSurfaceFormat,
+    QTransform,
     QWindow,
 )
 
@@ -33,6 +34,7 @@ class RasterSurface:
     def __init__(self, window: QWindow) -> None:
         self._window = window
         self._store = QBackingStore(window)
+        self._on_x11 = QGuiApplication.platformName() == "xcb"
         self._showing: set[Tile] = set()
 
     def present(self, tiles: Sequence[Tile], everything: bool) -> None:
@@ -43,7 +45,7 @@ class RasterSurface:
             self._store.resize(self._window.size())
             dirty = QRegion(0, 0, self._window.width(), self._window.height())
         for tile in changed:
-            dirty += QRectF(*(edge / scale for edge in tile.rect.getRect())).toAlignedRect()
+            dirty += QTransform.fromScale(1 / scale, 1 / scale).mapRect(QRectF(tile.rect)).toAlignedRect()
         self._showing = set(tiles)
         if dirty.isEmpty():
             return
@@ -54,8 +56,11 @@ class RasterSurface:
             _paint(painter, tiles, painter.clipRegion())
         self._store.endPaint()
         self._store.flush(dirty)
-        # On X11 this is a round trip, so it returns only after the server has drawn what was flushed.
-        QCursor.pos()
+        if self._on_x11:
+            # Qt waits for the X server to draw what was flushed before it lets those pixels be painted again.
+            # Asking now makes the stamp true, and spares the next flash that wait.
+            self._store.beginPaint(QRegion(QRect(dirty.rects()[0].topLeft(), QSize(1, 1))))
+            self._store.endPaint()
 
 
 class OpenGLSurface:

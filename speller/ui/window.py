@@ -1,6 +1,7 @@
 """The window: it drives an activity by its deadlines and stamps each view as it reaches the screen."""
 
 import math
+import statistics
 from collections import deque
 from contextlib import ExitStack
 from functools import cache
@@ -28,6 +29,7 @@ _SHORTCUTS: dict[int, CarerKey] = {
     Qt.Key.Key_Enter: "continue",
 }
 _APPEAR_S = 3.0
+_LONGEST_LEAD_S = 0.003
 # This many swaps in a row, each slower than this many frames, and OpenGL is given up.
 _STALLED_SWAPS = 3
 _STALLED_FRAMES = 4
@@ -79,6 +81,7 @@ class Window:
         self._view: View = MessageView("")
         self._now = self._last_swap = -math.inf
         self._stalled_swaps = 0
+        self._flash_costs: deque[float] = deque(maxlen=15)
         self._cleanup = ExitStack()
         on_a_screen = self._application.platformName() != "offscreen"
         self._open(vsync=on_a_screen and settings.vsync != "off")
@@ -96,19 +99,22 @@ class Window:
         while not activity.finished:
             while self._presses and not activity.finished:
                 activity.press(self._presses.popleft())
-            self._now = max(self._now, local_clock())
+            started = local_clock()
+            self._now = max(self._now, started)
             deadline = activity.tick(self._now)
             if activity.view is not drawn:
                 self._view = drawn = activity.view
-                activity.shown(self._present())
+                shown = self._present()
+                activity.shown(shown)
+                if isinstance(drawn, KeyboardView) and drawn.lit:
+                    self._flash_costs.append(shown - started)
             elif self._pane.damaged:
                 self._present()
             if activity.finished:
                 break
-            synced = isinstance(self._surface, OpenGLSurface)
-            lead = swap_lead(deadline, self._last_swap, self.frame_s) if synced else 0.0
-            if wait_until(deadline - lead, activity.wake_fd, lambda: bool(self._presses) or self._pane.damaged):
-                # With vsync this is up to a frame ahead of the clock: what is painted now appears then.
+            start = deadline - self._lead(deadline)
+            if wait_until(start, activity.wake_fd, lambda: bool(self._presses) or self._pane.damaged):
+                # Slightly ahead of the clock: it is when what is painted now will appear.
                 self._now = max(self._now, deadline)
 
     def copy(self, text: str) -> None:
@@ -120,6 +126,12 @@ class Window:
         with signals_deferred():
             self._pane.destroy()
             self._application.processEvents()
+
+    def _lead(self, deadline: float) -> float:
+        """How early to start, so that a view reaches the screen at its deadline."""
+        if isinstance(self._surface, OpenGLSurface):
+            return swap_lead(deadline, self._last_swap, self.frame_s)
+        return min(statistics.median_low(self._flash_costs or [0.0]), _LONGEST_LEAD_S)
 
     def _open(self, vsync: bool) -> None:
         with signals_deferred():
