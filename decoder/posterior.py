@@ -1,18 +1,23 @@
 """The posterior over keys: a product of GLASS posteriors over half-sequences, kept in log space."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from decoder.arrays import Floats
 
+_LARGEST_LOG = 100.0
+
 
 class KeyPosterior:
-    """Belief about which key is attended during one trial."""
+    """Belief about which key is attended during one trial, and about whether any is."""
 
     def __init__(self, n_keys: int, prior: Sequence[float] | None = None) -> None:
         weights = np.ones(n_keys) if prior is None else np.maximum(np.asarray(prior, float), 1e-12)
-        self._log_joint = np.log(weights / weights.sum())
+        self._log_prior = np.log(weights / weights.sum())
+        self._log_likelihood = np.zeros(n_keys)
+        self._log_contrast = np.zeros(n_keys)
         self.half_sequences = 0
 
     def update(self, flashes: Sequence[Sequence[int]], log_evidence: Floats) -> None:
@@ -20,24 +25,52 @@ class KeyPosterior:
 
         Keys that no flash lit keep a ratio of one, so a half-sequence may lack voided flashes.
         """
-        for keys, evidence in zip(flashes, log_evidence, strict=True):
-            self._log_joint[list(keys)] += evidence
         self.half_sequences += 1
+        if not flashes:
+            return
+        lit = np.zeros((len(flashes), len(self._log_prior)))
+        for row, keys in zip(lit, flashes, strict=True):
+            row[list(keys)] = 1
+        evidence = np.asarray(log_evidence, float)
+        self._log_likelihood += evidence @ lit
+        self._log_contrast += (evidence - _log_mean(evidence)) @ lit
 
     @property
     def probabilities(self) -> Floats:
         """Each key's probability, given that some key is attended."""
-        return np.exp(self._log_joint - np.logaddexp.reduce(self._log_joint))
+        joint = self._log_prior + self._log_likelihood
+        return np.exp(joint - np.logaddexp.reduce(joint))
 
     @property
     def best(self) -> int:
-        return int(self._log_joint.argmax())
+        return int((self._log_prior + self._log_likelihood).argmax())
 
     @property
     def confidence(self) -> float:
         return float(self.probabilities.max())
 
     @property
+    def support(self) -> float:
+        """How much likelier the EEG is with the best key than with an average one. The prior has no part in it."""
+        return math.exp(self._log_likelihood[self.best] - _log_mean(self._log_likelihood))
+
+    @property
     def attention_odds(self) -> float:
-        """How much likelier the EEG is with an attended key than with none."""
-        return float(np.exp(min(np.logaddexp.reduce(self._log_joint), 100.0)))
+        """How much likelier the EEG is with an attended key than with none, if the model is right."""
+        return self._odds(self._log_likelihood)
+
+    @property
+    def contrast_odds(self) -> float:
+        """The same odds, from how far each flash stands out from the others of its half-sequence.
+
+        While the EEG does not depend on which keys flash, this is a martingale with mean one. By Ville's inequality it
+        then reaches x in at most one trial of x, whatever the artefacts and however wrong the model.
+        """
+        return self._odds(self._log_contrast)
+
+    def _odds(self, log_ratios: Floats) -> float:
+        return math.exp(min(np.logaddexp.reduce(self._log_prior + log_ratios), _LARGEST_LOG))
+
+
+def _log_mean(logs: Floats) -> float:
+    return float(np.logaddexp.reduce(logs)) - math.log(len(logs))

@@ -8,6 +8,14 @@ from decoder.posterior import KeyPosterior
 
 Verdict = Literal["continue", "select", "nothing"]
 
+MAX_ODDS = 1e12
+# However strong the prior, a key is not selected early until the EEG itself favours it this much.
+_LEAST_SUPPORT = 1.5
+# At these odds a trial is given up, so that someone who looks back starts afresh.
+_HOPELESS_ODDS = 1e-4
+# Any one row and column make a key, so contrast can only tell attention from chance once flashes have repeated.
+_SEQUENCES_FOR_CONTRAST = 3
+
 
 class StopRule(Struct, frozen=True, kw_only=True):
     """The `[stopping]` settings. A trial's first marker carries them, so that a replay stops where the run did."""
@@ -16,13 +24,19 @@ class StopRule(Struct, frozen=True, kw_only=True):
     threshold: Annotated[float, Meta(gt=0, lt=1)] = 0.9
     max_sequences: Annotated[int, Meta(ge=1, le=1000)] = 15
     # How much likelier the EEG must be with an attended key than with none. 0 always selects a key.
-    attention_odds: Annotated[float, Meta(ge=0, le=1e12)] = 30.0
+    attention_odds: Annotated[float, Meta(ge=0, le=MAX_ODDS)] = 10.0
 
     def judge(self, posterior: KeyPosterior) -> Verdict:
         """Decide after a half-sequence."""
-        attending = posterior.attention_odds >= self.attention_odds
-        if self.early and attending and posterior.confidence >= self.threshold:
-            return "select"
         if posterior.half_sequences >= 2 * self.max_sequences:
-            return "select" if attending else "nothing"
-        return "continue"
+            return "select" if self._attended(posterior) else "nothing"
+        if not self.early:
+            return "continue"
+        if posterior.confidence >= self.threshold and posterior.support >= _LEAST_SUPPORT and self._attended(posterior):
+            return "select"
+        return "nothing" if self.attention_odds and posterior.attention_odds < _HOPELESS_ODDS else "continue"
+
+    def _attended(self, posterior: KeyPosterior) -> bool:
+        if posterior.attention_odds < self.attention_odds:
+            return False
+        return self.max_sequences < _SEQUENCES_FOR_CONTRAST or posterior.contrast_odds >= self.attention_odds

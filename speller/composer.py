@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 
+from msgspec.structs import replace
+
 from decoder.messages import Selection
 from decoder.settings import Settings
-from decoder.stopping import StopRule
+from decoder.stopping import MAX_ODDS, StopRule
 from speller import keys as k
 from speller.editor import Editor, partial_word, replay_text
 from speller.language import LanguageModel
@@ -16,6 +18,8 @@ __all__ = ["Board", "Composer", "replay_text"]
 
 # A word that is less likely than this is not worth the time it takes to read.
 _WORTH_READING = 0.005
+# After a trial that nobody attended, it takes this many times the usual odds to believe that somebody does.
+_WARINESS = 10
 _STAY_ON_PAGE = (k.BACKSPACE, k.UNDO, k.EMPTY)
 
 
@@ -86,7 +90,7 @@ class Composer:
             fresh = any(key not in self._shown and k.kind(key) == "suggestion" for key in keys)
             moved = bool(self._shown) and sum(a != b for a, b in zip(keys, self._shown, strict=False)) > len(keys) / 2
             reading_s = self._settings.keyboard.reading_s if fresh or moved or self._pending else 0.0
-            self._board = Board(keys, self._layout.columns, prior, self._settings.stopping, reading_s)
+            self._board = Board(keys, self._layout.columns, prior, self._stop_rule(), reading_s)
         return self._board
 
     def select(self, selection: Selection, seconds: float) -> list[Action]:
@@ -118,6 +122,10 @@ class Composer:
         ringing, self.alarm = self.alarm, False
         return [Alarm(False)] if ringing else []
 
+    def _stop_rule(self) -> StopRule:
+        rule = self._settings.stopping
+        return replace(rule, attention_odds=min(_WARINESS * rule.attention_odds, MAX_ODDS)) if self._idle_s else rule
+
     def _command(self, key: str) -> list[Action]:
         if key in (k.SPEAK, k.NEW_MESSAGE):
             self._learn()
@@ -136,7 +144,7 @@ class Composer:
         """Learn from finished messages only, so that errors that were corrected teach nothing."""
         message = self.text.strip()
         if self._language and self._settings.language.learn and message:
-            self._language.learn(message, known=self._learnt if message.startswith(self._learnt) else "")
+            self._language.learn(message, replacing=self._learnt if message.startswith(self._learnt) else "")
             self._learnt = message
 
     def _sleep(self) -> None:

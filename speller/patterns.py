@@ -26,27 +26,35 @@ def half_sequences(pattern: Pattern, n_keys: int, columns: int, rng: np.random.G
 
 
 def _rows_columns(n_keys: int, columns: int, rng: np.random.Generator) -> list[HalfSequence]:
-    halves = _lines(list(range(n_keys)), columns)
+    rows = [tuple(range(start, min(start + columns, n_keys))) for start in range(0, n_keys, columns)]
+    crossing = [tuple(range(start, n_keys, columns)) for start in range(min(columns, n_keys))]
     # A keyboard of one row or one column would flash whole, which tells nothing.
-    return [max(halves, key=len)] * 2 if min(map(len, halves)) == 1 else halves
+    return [rows, crossing] if min(len(rows), len(crossing)) > 1 else [max(rows, crossing, key=len)] * 2
 
 
 def _checkerboard(n_keys: int, columns: int, rng: np.random.Generator) -> list[HalfSequence]:
-    """Shuffle the keys of each colour into a hidden grid, and flash its rows, then its columns.
-
-    After Townsend et al. (2010). Keys that share an edge differ in colour. The grids are as near square as can be.
-    """
-    rows: HalfSequence = []
-    crossing: HalfSequence = []
-    for colour in (0, 1):
-        keys = [key for key in rng.permutation(n_keys).tolist() if sum(divmod(key, columns)) % 2 == colour]
-        lines = _lines(keys, math.ceil(math.sqrt(len(keys))))
-        rows += lines[0]
-        crossing += lines[1]
-    return [rows, crossing]
+    """Scatter the keys twice, so that none flashes with a key that it touches, or twice with the same key."""
+    apart = [_neighbours(key, n_keys, columns) for key in range(n_keys)]
+    first = _scatter(apart, rng)
+    for keys in first:
+        for key in keys:
+            apart[key].update(keys)
+    return [first, _scatter(apart, rng)]
 
 
-def _lines(keys: list[int], columns: int) -> list[HalfSequence]:
-    rows = [keys[start : start + columns] for start in range(0, len(keys), columns)]
-    crossing = [[key for key in line if key is not None] for line in itertools.zip_longest(*rows)]
-    return [[tuple(sorted(line)) for line in lines] for lines in (rows, crossing)]
+def _neighbours(key: int, n_keys: int, columns: int) -> set[int]:
+    row, column = divmod(key, columns)
+    around = itertools.product(range(row - 1, row + 2), range(max(column - 1, 0), min(column + 2, columns)))
+    return {other for other in (r * columns + c for r, c in around) if 0 <= other < n_keys}
+
+
+def _scatter(apart: list[set[int]], rng: np.random.Generator) -> HalfSequence:
+    """Put each key in the smallest group that holds none of those it must stay apart from."""
+    # With more groups than keys in a group, some flash always shares no key with the one before.
+    groups: list[set[int]] = [set() for _ in range(min(math.isqrt(len(apart)) + 2, len(apart)))]
+    for key in rng.permutation(len(apart)).tolist():
+        if not (allowed := [group for group in groups if group.isdisjoint(apart[key])]):
+            allowed = [set()]
+            groups += allowed
+        min(allowed, key=len).add(key)
+    return [tuple(sorted(group)) for group in groups]

@@ -1,20 +1,24 @@
 """Counts of words, pairs and triples, which sharpen another model or stand alone."""
 
-from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 
-from speller.language.vocabulary import END, START, Vocabulary, sentences
+from speller.language.vocabulary import END, START, Vocabulary, sentences, unaccented
 
 ORDER = 3
 _CANDIDATES = 2500
 
 
 class Counts:
-    """`caution` is how many words must have been counted before their frequencies weigh as much as the other model."""
+    """Interpolates its frequencies with another model's, after Witten and Bell.
 
-    def __init__(self, caution: float = 0.0, novelty: float = 3.0, most: float = 1.0) -> None:
-        self._caution, self._novelty, self._most = caution, novelty, most
-        self._following: defaultdict[tuple[str, ...], Counter[str]] = defaultdict(Counter)
+    Single words weigh as much as the other model once `caution` have been counted, but never more than the share
+    `most`. The larger `novelty` is, the more often a context must repeat itself to be trusted.
+    """
+
+    def __init__(self, caution: float = 0.0, most: float = 1.0, novelty: float = 3.0) -> None:
+        self._caution, self._most, self._novelty = caution, most, novelty
+        self._following: defaultdict[tuple[str, ...], dict[str, float]] = defaultdict(dict)
         self._vocabulary: Vocabulary | None = None
         self._total = 0.0
 
@@ -24,38 +28,52 @@ class Counts:
             self._vocabulary = Vocabulary({word: n for word, n in self._following[()].items() if word != END})
         return self._vocabulary
 
-    def add(self, words: Sequence[str], count: int = 1) -> None:
-        """Count the last of the words as following the others."""
-        self._following[tuple(words[:-1])][words[-1]] += count
-        if len(words) == 1:
-            self._total += count
-            self._vocabulary = None
+    def add_words(self, words: Iterable[str]) -> None:
+        """Count words that have no context."""
+        for word in words:
+            self._add((), word, 1)
 
-    def add_text(self, text: str, count: int = 1) -> None:
+    def add_entry(self, words: Sequence[str], count: float) -> None:
+        """Count a line of a list: a word, or words that go together."""
+        for index, word in enumerate(words):
+            self._add((), word, count)
+            if index:
+                self._add((words[index - 1],), word, count)
+
+    def add_sentences(self, text: str, count: int = 1) -> None:
+        """A negative count forgets."""
         for sentence in filter(None, sentences(text)):
-            # A lone word is an entry in a list, and says nothing of how sentences begin.
-            words = [START, *sentence, END] if len(sentence) > 1 else sentence
-            for end in range(1 + (len(words) > 1), len(words) + 1):
-                for start in range(max(end - ORDER, 0), end):
-                    self.add(words[start:end], count)
+            words = (START, *sentence, END)
+            for index in range(1, len(words)):
+                for start in range(max(index + 1 - ORDER, 0), index + 1):
+                    self._add(words[start:index], words[index], count)
 
     def blend(self, others: dict[str, float], history: Sequence[str], prefix: str) -> dict[str, float]:
-        """Interpolate the probabilities of words with the prefix, trusting a context as far as it has repeated itself."""
-        if not self._total:
+        """The probabilities, after the history, of words with the prefix. `others` are the other model's."""
+        if not self._following[()]:
             return others
         levels = []
         remaining = 1.0
-        for length in range(len(history), 0, -1):
-            if seen := self._following.get(tuple(history[-length:])):
-                total = seen.total()
+        beginning = unaccented(prefix)
+        for start in range(len(history)):
+            if seen := self._following.get(tuple(history[start:])):
+                total = sum(seen.values())
                 share = remaining * total / (total + self._novelty * (len(seen) + 1))
-                levels.append((seen, share / total, [word for word in seen if word.startswith(prefix)]))
+                levels.append((seen, share / total, [word for word in seen if unaccented(word).startswith(beginning)]))
                 remaining -= share
         share = remaining * min(self._total / (self._total + self._caution), self._most)
-        words = self.vocabulary.commonest(prefix, _CANDIDATES) + ([] if prefix else [END])
-        levels.append((self._following[()], share / self._total, words))
+        levels.append((self._following[()], share / self._total, self.vocabulary.commonest(prefix, _CANDIDATES)))
         blended = {word: (remaining - share) * p for word, p in others.items()}
         for seen, each, words in levels:
             for word in words:
                 blended[word] = blended.get(word, 0.0) + each * seen[word]
         return blended
+
+    def _add(self, context: tuple[str, ...], word: str, count: float) -> None:
+        seen = self._following[context]
+        seen[word] = seen.get(word, 0.0) + count
+        if seen[word] <= 0:
+            del seen[word]
+        if not context:
+            self._total += count
+            self._vocabulary = None

@@ -10,6 +10,8 @@ _LOG_BASE = 1.0001
 _UNKNOWN = -(10**8)
 # Scoring more candidates than this changes the prior by little and takes longer.
 _CANDIDATES = 2500
+# People say these, but do not type them.
+_FILLERS = frozenset(["UH", "UM", "HUH", "MHM", "MM", "HM", "AH", "ER", "EH"])
 
 
 class SpokenEnglish:
@@ -21,6 +23,7 @@ class SpokenEnglish:
         lines = (folder / "cmudict-en-us.dict").read_text("utf-8").splitlines()
         scores = ((word, self._model.prob([word])) for word in (line.partition(" ")[0] for line in lines))
         known = {word.upper(): score for word, score in scores if score > _UNKNOWN and WORD.fullmatch(word)}
+        known = {word: score for word, score in known.items() if word not in _FILLERS}
         self.vocabulary = Vocabulary(known)
 
     def completions(self, history: Sequence[str], prefix: str) -> dict[str, float]:

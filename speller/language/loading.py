@@ -1,14 +1,28 @@
 """Putting a language model together from the settings."""
 
+from importlib.resources import files
 from pathlib import Path
 
+from decoder.errors import SpellerError
 from decoder.settings import LanguageSettings
+from decoder.textfiles import read_text
 from speller.language.counts import Counts
 from speller.language.english import SpokenEnglish
 from speller.language.model import LanguageModel
 from speller.language.user_words import UserWords
+from speller.language.word_lists import add_file_text
 
 
 def load_language(settings: LanguageSettings, words_file: Path | None) -> LanguageModel:
-    """`words_file` holds the user's own words; with None they are learnt but not kept."""
-    return LanguageModel(SpokenEnglish(), Counts(), UserWords(words_file))
+    """Load English, or the language in `settings.file`. With no `words_file`, what is learnt is not kept."""
+    user = UserWords(words_file)
+    if not settings.file:
+        conversation = Counts(caution=1, most=0.07, novelty=7)
+        add_file_text(conversation, (files(__package__) / "conversation.txt").read_text("utf-8"))
+        return LanguageModel(SpokenEnglish(), conversation, user)
+    path = Path(settings.file).expanduser()
+    counts = Counts()
+    add_file_text(counts, read_text(path))
+    if not counts.vocabulary.commonest("", 1):
+        raise SpellerError(f"{path} has no words. The language file needs running text, or a word and its count a line.")
+    return LanguageModel(None, counts, user)

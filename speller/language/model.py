@@ -35,9 +35,9 @@ class LanguageModel:
         """Why the user's words are not being saved; empty while all is well."""
         return self._user.notice
 
-    def learn(self, message: str, known: str = "") -> None:
-        """Learn a finished message, whose beginning `known` has been learnt already."""
-        self._user.learn(message, known)
+    def learn(self, message: str, replacing: str = "") -> None:
+        """Learn a finished message, in place of an earlier and shorter form of it."""
+        self._user.learn(message, replacing)
 
     def predict(self, text: str, passed: Collection[str] = ()) -> Prediction:
         """Predict what follows the text, for a typist who has let the `passed` suggestions go by."""

@@ -1,14 +1,57 @@
-"""The user's own words."""
+"""The user's own words, names and sentences, in a text file that they may edit at any time."""
 
+import re
 from pathlib import Path
 
+from decoder.errors import SpellerError
+from decoder.private_files import write_atomic
+from decoder.textfiles import read_text
 from speller.language.counts import Counts
+from speller.language.vocabulary import sentences
+from speller.language.word_lists import add_file_text
+
+VERSION = 1
+
+_HEADER = f"""\
+# speller words, version {VERSION}
+# One word, name or sentence a line. A number after it makes it count that many times: Margaret 20
+# Finished messages are added at the end. Change or remove any line; it takes effect at the next start.
+"""
+_VERSION_LINE = re.compile(r"speller words\W+version\W+(\d{1,9})", re.IGNORECASE)
 
 
 class UserWords:
-    def __init__(self, path: Path | None) -> None:
-        self.counts = Counts(caution=2000, most=0.2)
-        self.notice = ""
+    """With no path, words are learnt but not kept."""
 
-    def learn(self, message: str, known: str = "") -> None:
-        self.counts.add_text(message.removeprefix(known))
+    def __init__(self, path: Path | None) -> None:
+        self._path = path
+        self.counts = Counts(caution=3000, most=0.2)
+        self.notice = ""
+        add_file_text(self.counts, self._read(), mixed=True)
+
+    def learn(self, message: str, replacing: str = "") -> None:
+        self.counts.add_sentences(replacing, -1)
+        self.counts.add_sentences(message)
+        if self._path is None:
+            return
+        try:
+            # Reading again keeps whatever the user has changed since the start.
+            text = f"{self._read().rstrip()}\n"
+            if text.endswith(f"\n{_lines(replacing)}"):
+                text = text.removesuffix(_lines(replacing))
+            write_atomic(self._path, (text + _lines(message)).encode(), replace=True)
+            self.notice = ""
+        except (OSError, SpellerError) as error:
+            self.notice = f"New words are not being saved: {getattr(error, 'strerror', None) or error}"
+
+    def _read(self) -> str:
+        text = read_text(self._path) if self._path and self._path.exists() else ""
+        version = _VERSION_LINE.search(text.lstrip().partition("\n")[0])
+        if version and int(version[1]) > VERSION:
+            raise SpellerError(f"{self._path} was written by a newer version of the speller. Upgrade, or move it away.")
+        return text if version else _HEADER + text
+
+
+def _lines(message: str) -> str:
+    """The full stop keeps a sentence that ends in a number from being read as a count."""
+    return "".join(f"{' '.join(words)}.\n" for words in sentences(message) if words)

@@ -2,6 +2,7 @@
 
 import bisect
 import re
+import unicodedata
 from collections.abc import Mapping
 
 import numpy as np
@@ -21,14 +22,20 @@ def sentences(text: str) -> list[list[str]]:
     return [WORD.findall(sentence) for sentence in _SENTENCE_END.split(as_typed(text))]
 
 
+def unaccented(text: str) -> str:
+    """The text without accents, letter for letter, so that a keyboard without them still finds their words."""
+    return text if text.isascii() else "".join(unicodedata.normalize("NFD", character)[0] for character in text)
+
+
 class Vocabulary:
     def __init__(self, weights: Mapping[str, float]) -> None:
-        self._words = sorted(weights)
+        self._words = sorted(weights, key=unaccented)
         self._weights = np.array([weights[word] for word in self._words], float)
 
     def commonest(self, prefix: str, limit: int) -> list[str]:
-        low = bisect.bisect_left(self._words, prefix)
-        high = bisect.bisect_left(self._words, prefix + _LAST_CHARACTER)
+        prefix = unaccented(prefix)
+        low = bisect.bisect_left(self._words, prefix, key=unaccented)
+        high = bisect.bisect_left(self._words, prefix + _LAST_CHARACTER, key=unaccented)
         if high - low <= limit:
             return self._words[low:high]
         best = np.argpartition(-self._weights[low:high], limit)[:limit]

@@ -29,7 +29,7 @@ def write_siren(path: Path) -> None:
 
 
 class Siren:
-    """Rings from its making until `stop`. With no way to play the siren it calls out, and failing that rings the bell."""
+    """Rings until `stop`. With no way to play the siren it calls out, and failing that rings the terminal's bell."""
 
     def __init__(self, report: Callable[[str], None]) -> None:
         self._report = report
