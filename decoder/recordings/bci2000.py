@@ -10,13 +10,12 @@ from decoder.arrays import Bools, Floats, Ints
 from decoder.recordings import flashes
 from decoder.recordings.bci2000_header import Header, Matrix, parse_header
 from decoder.recordings.limits import COPY_AGAIN, Unreadable, check_claim, check_keys
-from decoder.recordings.names import STANDARD_KEYS, key_name, key_names, make_source
+from decoder.recordings.names import STANDARD_KEYS, key_name, key_names, make_source, to_microvolts
 from decoder.recordings.recording import Recording
 
 FORMAT = "BCI2000"
 
 _QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)(\D*)")
-_MICROVOLTS = {"": 1.0, "muV": 1.0, "uV": 1.0, "\u00b5V": 1.0, "\u03bcV": 1.0, "nV": 1e-3, "mV": 1e3, "V": 1e6}
 _FLASHING_PHASE = 2
 _FREE_SPELLING = "1"
 
@@ -92,8 +91,8 @@ def _calibrate(header: Header, raw: np.ndarray) -> tuple[Floats, list[str]]:
     for channel, text in enumerate(header.values("SourceChGain")[: header.n_channels]):
         if text != "auto":
             gain, unit = _quantity(text, "SourceChGain")
-            gains[channel] = gain * _MICROVOLTS.get(unit, 1.0)
-            units[channel] = "uV" if unit in _MICROVOLTS else unit
+            factor = to_microvolts(unit or "uV")
+            gains[channel], units[channel] = (gain * factor, "uV") if factor else (gain, unit)
     with np.errstate(invalid="ignore", over="ignore"):
         return (raw - offsets) * gains, units
 

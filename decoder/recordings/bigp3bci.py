@@ -10,7 +10,15 @@ import numpy as np
 
 from decoder.arrays import Bools, Ints
 from decoder.recordings import flashes
-from decoder.recordings.limits import COPY_AGAIN, Unreadable, check_channels, check_claim, check_keys, damage_refused
+from decoder.recordings.limits import (
+    COPY_AGAIN,
+    MAX_FILE_BYTES,
+    Unreadable,
+    check_channels,
+    check_claim,
+    check_keys,
+    damage_refused,
+)
 from decoder.recordings.names import BLANK, command_key, key_names, make_source
 from decoder.recordings.recording import Recording
 
@@ -64,6 +72,8 @@ def _whole_signals(data: bytes) -> tuple[list[edfio.EdfSignal], list[str]]:
     for count in counts:
         check_claim("samples in a data record", count, 1, _MAX_RECORD_SAMPLES)
     record = 2 * sum(counts)
+    n_claimed = int(data[236:244])
+    check_claim("data records", n_claimed, -1, MAX_FILE_BYTES // record)
     n_whole, remainder = divmod(len(data) - header, record)
     notes, lost = [], set()
     if n_whole == 0:
@@ -77,7 +87,7 @@ def _whole_signals(data: bytes) -> tuple[list[edfio.EdfSignal], list[str]]:
             )
         notes.append(f"The file is cut short and has lost {', '.join(sorted(lost))}. The EEG and flashes are whole.")
         data = data.ljust(header + record, b"\0")
-    elif remainder or n_whole < int(data[236:244]):
+    elif remainder or n_whole < n_claimed:
         notes.append(f"The file is cut short. Its first {n_whole} data records are whole and were read.")
     with warnings.catch_warnings(action="ignore"):
         edf = edfio.read_edf(data, header_encoding="latin-1")

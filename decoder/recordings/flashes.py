@@ -8,6 +8,7 @@ import numpy as np
 from decoder.arrays import Bools, Floats, Ints
 from decoder.markers import End, Flash, FlashTiming, Hello, Stamped, Trial
 from decoder.recordings.limits import Unreadable
+from decoder.recordings.names import STANDARD_KEYS
 from decoder.recordings.recording import Recording
 from decoder.source import Source
 
@@ -37,6 +38,9 @@ class Keyboard:
         for row, keys in zip(table, flashes, strict=True):
             row[list(keys)] = True
         return table
+
+
+STANDARD_KEYBOARD = Keyboard(STANDARD_KEYS, 6)
 
 
 @dataclass(frozen=True)
@@ -118,7 +122,7 @@ def make_markers(characters: Sequence[Character], on_s: float) -> tuple[Stamped,
         return ()
     starts = np.array([character.onsets[0] for character in characters])
     pauses = starts[1:] - [character.onsets[-1] for character in characters[:-1]]
-    margin = float(np.clip(pauses.min(initial=np.inf) / 3, 0, _MARKER_MARGIN_S))
+    margin = float(np.clip(min(pauses, default=np.inf) / 3, 0, _MARKER_MARGIN_S))
     hello = Hello(run=_RUN_ID, n=0, timing=_timing(characters, pauses, on_s))
     story = [Stamped(float(starts[0]) - 2 * margin, hello)]
     for trial, character in enumerate(characters):

@@ -16,8 +16,7 @@ from decoder.recordings.recording import Recording
 
 Fields = dict[str, Any]
 
-_STANDARD_KEYBOARD = flashes.Keyboard(STANDARD_KEYS, 6)
-_COLUMNS_FIRST = _STANDARD_KEYBOARD.rows_and_columns(rows_first=False)
+_COLUMNS_FIRST = flashes.STANDARD_KEYBOARD.rows_and_columns(rows_first=False)
 _GUGER_KEYBOARD = flashes.Keyboard(tuple("ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789"), 6)
 _GUGER_CHANNELS = "Fz Cz P3 Pz P4 PO7 Oz PO8"
 _GUGER_ROWS = 11
@@ -143,7 +142,9 @@ def _santa_lucia(structs: list[Fields]) -> _Layout | None:
         onsets = flashes.find_onsets(codes)
         lit = flashes.lit_by_codes(codes[onsets], _named_codes(_texts(fields.get("classes_stim"))))
         trials = _trial_numbers(fields, onsets)
-        characters = flashes.make_characters(_STANDARD_KEYBOARD, onsets / sfreq, lit, classes[onsets] == 2, trials)
+        characters = flashes.make_characters(
+            flashes.STANDARD_KEYBOARD, onsets / sfreq, lit, classes[onsets] == 2, trials
+        )
         runs.append(flashes.Run(_signal(fields["X"]), characters))
     name = "BNCI 008-2014" if len(found) == 1 else "BNCI 009-2014"
     return _Layout(
@@ -153,7 +154,7 @@ def _santa_lucia(structs: list[Fields]) -> _Layout | None:
 
 def _named_codes(names: list[str]) -> Bools:
     """The files name their codes Row1 to Col6, and outrank their description, whose figure has columns first."""
-    return _STANDARD_KEYBOARD.rows_and_columns(rows_first=bool(names and re.search("(?i)row", names[0])))
+    return flashes.STANDARD_KEYBOARD.rows_and_columns(rows_first=bool(names and re.search("(?i)row", names[0])))
 
 
 def _trial_numbers(fields: Fields, onsets: Ints) -> Ints | None:
@@ -189,7 +190,7 @@ def _competition(structs: list[Fields]) -> _Layout | None:
 def _competition_run(signal: np.ndarray, codes: Ints, types: Ints) -> flashes.Run:
     onsets = flashes.find_onsets(codes)
     lit = flashes.lit_by_codes(codes[onsets], _COLUMNS_FIRST)
-    characters = flashes.make_characters(_STANDARD_KEYBOARD, onsets / _COMPETITION_SFREQ, lit, types[onsets] > 0)
+    characters = flashes.make_characters(flashes.STANDARD_KEYBOARD, onsets / _COMPETITION_SFREQ, lit, types[onsets] > 0)
     return flashes.Run(_signal(signal), characters)
 
 

@@ -10,6 +10,7 @@ BLANK = "<blank>"
 # The keyboard of Farwell and Donchin as BCI2000 ships it, for formats that do not store their own.
 STANDARD_KEYS = tuple("ABCDEFGHIJKLMNOPQRSTUVWXYZ123456789 ")
 
+_PREFIXES = {"": 1e6, "m": 1e3, "milli": 1e3, "u": 1.0, "mu": 1.0, "\u03bc": 1.0, "micro": 1.0, "n": 1e-3}
 _SPACES = {"sp", "space", "spc"}
 _COMMANDS = {
     "bs": "backspace",
@@ -17,6 +18,12 @@ _COMMANDS = {
     "dw": "delete-word",
     "deleteword": "delete-word",
 }
+
+
+def to_microvolts(unit: str) -> float | None:
+    """Return the factor from a unit to microvolts, or None if it is not a voltage."""
+    match = re.fullmatch(r"(.*?)v(?:olts?)?", unit.strip().casefold())
+    return _PREFIXES.get(match[1]) if match else None
 
 
 def command_key(name: str) -> str:

@@ -37,6 +37,9 @@ class Table:
     def has(self, name: str) -> bool:
         return any(self.columns.get(name, ()))
 
+    def with_columns(self, **columns: list[str]) -> "Table":
+        return Table(self.path, self.columns | columns, self.lines)
+
     def select(self, rows: list[int]) -> "Table":
         columns = {name: [cells[row] for row in rows] for name, cells in self.columns.items()}
         return Table(self.path, columns, [self.lines[row] for row in rows])

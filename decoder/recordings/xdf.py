@@ -35,7 +35,7 @@ def read(path: Path, stream: str) -> Recording:
 def _warnings(contents: Contents) -> list[str]:
     if contents.lost_bytes:
         return [f"The file is cut short or damaged. {contents.lost_bytes:,} bytes were skipped and the rest was read."]
-    if not all(stream.closed for stream in contents.streams.values()):
+    if not any(stream.closed for stream in contents.streams.values()):
         return ["The file is cut short: its recorder did not close it. All that it holds was read."]
     return []
 

@@ -1,0 +1,39 @@
+import struct
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from hypothesis.extra import numpy as arrays
+
+from decoder.recordings.limits import Unreadable
+from decoder.recordings.matlab_file import load
+from tests.support.recordings import mat_file
+
+NUMBERS = arrays.arrays(st.sampled_from(["f8", "f4", "u1", "i2", "i4", "u8"]), arrays.array_shapes(min_dims=2))
+
+
+@given(NUMBERS, st.text("abc é", min_size=1), st.booleans())
+def test_what_scipy_saves_comes_back(numbers, text, compress):
+    cells = np.array([text + ".", "x"], dtype=object)
+    variables, cut = load(mat_file({"a": numbers, "s": {"inner": numbers, "cells": cells}}, compress=compress))
+    np.testing.assert_array_equal(variables["a"], numbers, strict=True)
+    np.testing.assert_array_equal(variables["s"][0]["inner"], numbers, strict=True)
+    assert (variables["s"][0]["cells"], cut) == ([[text + "."], ["x"]], False)
+
+
+@pytest.mark.parametrize("compress", [False, True])
+def test_a_cut_array_keeps_its_whole_columns(compress):
+    numbers = np.random.default_rng(0).normal(size=(5, 1000))
+    variables, cut = load(mat_file({"a": numbers}, compress=compress)[:20_001])
+    assert cut
+    assert 450 < variables["a"].shape[1] < 550
+    np.testing.assert_array_equal(variables["a"], numbers[:, : variables["a"].shape[1]])
+
+
+def test_absurd_sizes_and_version_7_3_are_refused():
+    file = mat_file({"a": np.zeros((7, 9))}, compress=False)
+    with pytest.raises(Unreadable, match="claims to be 2000000000 x 9"):
+        load(file.replace(struct.pack("<ii", 7, 9), struct.pack("<ii", 2_000_000_000, 9)))
+    with pytest.raises(Unreadable, match="-v7"):
+        load(b"MATLAB 7.3 MAT-file".ljust(600))
