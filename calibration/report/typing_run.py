@@ -1,0 +1,116 @@
+"""How a typing run went, from its markers and the selections made at the time."""
+
+from dataclasses import dataclass
+from itertools import accumulate
+from statistics import fmean
+from typing import Literal
+
+from decoder.markers import End, Hello, Trial
+from decoder.messages import Selection
+from decoder.recordings import Recording
+
+Kind = Literal["selection", "correction", "wrong key", "no selection"]
+Verdict = Literal["went well", "many errors", "often undecided", "too short", "nothing selected"]
+
+# The keyboard's names for these keys are part of the marker format.
+_CORRECTIONS = ("<backspace>", "<delete-word>", "<undo>")
+_WAKE = "<wake>"
+# Longer than any pause between characters: flashing had stopped.
+_BREAK_S = 90.0
+_FEWEST_TO_JUDGE = 3
+_MOST_ERRORS = 0.2
+_LEAST_CONFIDENCE = 0.75
+_MOST_UNDECIDED = 0.5
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A trial that came to an outcome, `minute`s into the run. `wanted` is the cued key, if there was one."""
+
+    minute: float
+    selection: Selection
+    wanted: str | None
+
+    @property
+    def kind(self) -> Kind:
+        if self.selection.key is None:
+            return "no selection"
+        if self.wanted not in (None, self.selection.key):
+            return "wrong key"
+        return "correction" if self.selection.key in _CORRECTIONS else "selection"
+
+
+@dataclass(frozen=True)
+class TypingRun:
+    """`choices` and `seconds` leave out the time that the keyboard slept, and `seconds` long breaks too."""
+
+    choices: list[Choice]
+    seconds: float
+    asleep_seconds: float
+
+    @property
+    def selections(self) -> list[Selection]:
+        return [choice.selection for choice in self.choices if choice.selection.key is not None]
+
+    @property
+    def undecided(self) -> int:
+        return len(self.choices) - len(self.selections)
+
+    @property
+    def corrections(self) -> int:
+        return sum(selection.key in _CORRECTIONS for selection in self.selections)
+
+    @property
+    def accuracy(self) -> float | None:
+        hits = [choice.selection.key == choice.wanted for choice in self.choices if choice.wanted is not None]
+        return fmean(hits) if hits else None
+
+    @property
+    def confidence(self) -> float:
+        return fmean(selection.confidence for selection in self.selections)
+
+    @property
+    def flashes(self) -> float:
+        return fmean(selection.flashes for selection in self.selections)
+
+    def per_minute(self, count: int) -> float:
+        return 60 * count / self.seconds if self.seconds else 0.0
+
+    @property
+    def verdict(self) -> Verdict:
+        if not self.selections:
+            return "nothing selected"
+        if self.undecided > _MOST_UNDECIDED * len(self.choices):
+            return "often undecided"
+        if len(self.selections) < _FEWEST_TO_JUDGE:
+            return "too short"
+        if self.accuracy is not None:
+            return "many errors" if self.accuracy < 1 - _MOST_ERRORS else "went well"
+        # Without cues, the typist's corrections and the decoder's doubt are the only signs of errors.
+        struggled = self.corrections > _MOST_ERRORS * len(self.selections) or self.confidence < _LEAST_CONFIDENCE
+        return "many errors" if struggled else "went well"
+
+
+def follow_run(recording: Recording) -> TypingRun:
+    markers = [stamped for stamped in recording.markers if not isinstance(stamped.marker, Hello)]
+    # The decoder repeats a selection until it is acknowledged; the keyboard takes the first.
+    outcomes = {(selection.run, selection.trial): selection for selection in reversed(recording.selections)}
+    cancelled = {(marker.run, marker.trial) for _, marker in markers if isinstance(marker, End) and marker.cancelled}
+    times = [time for time, _ in markers]
+    steps = [
+        after - before if after > before else 0.0 for before, after in zip(times, times[1:] + times[-1:], strict=True)
+    ]
+
+    choices, asleep = [], False
+    seconds = {False: 0.0, True: 0.0}
+    for (_, marker), step, elapsed in zip(markers, steps, accumulate(steps, initial=0.0), strict=False):
+        if isinstance(marker, Trial):
+            asleep, name = _WAKE in marker.keys, (marker.run, marker.trial)
+            outcome = outcomes.pop(name, None)
+            # A key that arrived after its trial was cancelled was never typed.
+            if outcome and not asleep and (outcome.key is None or name not in cancelled):
+                wanted = None if marker.target is None else marker.keys[marker.target]
+                choices.append(Choice(elapsed / 60, outcome, wanted))
+        if step < _BREAK_S:
+            seconds[asleep] += step
+    return TypingRun(choices, seconds[False], seconds[True])
