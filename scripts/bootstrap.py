@@ -21,6 +21,8 @@ ROOT = Path(__file__).resolve().parents[1]
 TORCH_INDEX_VARIABLE = "SPELLER_TORCH_INDEX"
 _OLDEST_PYTHON = (3, 11)
 _STATE_VERSION = 1
+# Benchmark peers that declare NumPy < 2 but work with ours, so pip cannot resolve them with the project.
+_WITHOUT_DEPENDENCIES = ("toeplitzlda", "blockmatrix")
 
 
 class Environment:
@@ -95,15 +97,25 @@ class Environment:
             self._create()
         _say("Installing the speller and what it needs. The first time takes a few minutes.")
         self._install_cpu_torch()
-        project = ["--editable", f".[{','.join(extras)}]" if extras else "."]
-        # Wheels only: where a tested version has none for this Python, a newer version beats a long compilation.
-        if not self._pip("--only-binary", ":all:", "--constraint", "scripts/constraints.txt", *project):
-            _say("The tested versions could not be installed here. Trying the newest ones instead.")
-            if not self._pip("--prefer-binary", *project):
-                sys.exit("Installing failed; pip's reason is above. Check the network, then run this command again.")
+        self._install_tested("--editable", ".", *self._requirements_of(extras))
+        if "benchmark" in extras:
+            self._install_tested("--no-deps", *_WITHOUT_DEPENDENCIES)
         state = {"version": _STATE_VERSION, "fingerprint": self._fingerprint(), "extras": list(extras)}
         self._unfinished.unlink(missing_ok=True)
         self._state.write_text(json.dumps(state))
+
+    def _requirements_of(self, extras: Sequence[str]) -> list[str]:
+        import tomllib
+
+        groups = tomllib.loads((self._root / "pyproject.toml").read_text("utf-8"))["project"]["optional-dependencies"]
+        return [name for extra in extras for name in groups[extra] if not name.startswith(_WITHOUT_DEPENDENCIES)]
+
+    def _install_tested(self, *wanted: str) -> None:
+        # Wheels only: where a tested version has none for this Python, a newer version beats a long compilation.
+        if not self._pip("--only-binary", ":all:", "--constraint", "scripts/constraints.txt", *wanted):
+            _say("The tested versions could not be installed here. Trying the newest ones instead.")
+            if not self._pip("--prefer-binary", *wanted):
+                sys.exit("Installing failed; pip's reason is above. Check the network, then run this command again.")
 
     def _create(self) -> None:
         _say(f"Creating {self._folder}")
