@@ -4,7 +4,7 @@ Channels are judged against one another and never in absolute terms, so the verd
 """
 
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -21,11 +21,16 @@ Units = Literal["volts", "millivolts", "microvolts", "raw counts"]
 _FLAT = 1 / 12
 _NOISY = 4.0
 _SWAMPED = 8.0
+_RESTLESS = 3.0  # At 20-44 Hz, where muscles show.
 _HUM = 1.5
 _OVERWHELMING_HUM = 300.0
 _RAIL = 100.0
+# The whiteness at which even the ordinary channels hold more muscle or electrical noise than EEG.
+_ALL_NOISE = 0.7
 
+# The power of two channels' difference over their own: to count as bridged, and for two bridged groups to be one.
 _BRIDGED = 0.012
+_SAME_BRIDGE = 0.04
 _BRIDGED_MICROVOLTS = 2.0
 _USUAL_MICROVOLTS = 8.0
 _LARGE_MICROVOLTS = 100.0
@@ -91,16 +96,13 @@ def assess(source: Source, samples: Floats, stamps: Floats) -> SignalCheck:
         return SignalCheck(silent, "microvolts", 1.0, 0.0, 1.0, (problem,))
     measures = measure_channels(samples, source.sfreq)
     other, ordinary = sort_channels(source, measures)
-    # With no ordinary channel every verdict is flat, railed or not EEG, whatever the level.
-    level = float(np.median(measures.level[ordinary])) if ordinary.any() else _USUAL_MICROVOLTS
-    fast = float(np.median(measures.fast[ordinary])) if ordinary.any() else 0.0
-    units, microvolts = _judge_units(level, bool(measures.whole_numbers[ordinary].all()))
-    reach = float(np.abs([measures.lowest[ordinary], measures.highest[ordinary]]).max(initial=0))
-    rail = max(1.05 * reach, _RAIL * level) if ordinary.any() else np.inf
+    usual = _usual(measures, ordinary)
+    whole_numbers = bool(measures.whole_numbers[ordinary].all())
+    units, microvolts = _judge_units(usual.level, whole_numbers)
 
     channels = []
     for index, label in enumerate(source.channels):
-        state, grade = _LEFT_OUT if other[index] else _judge(measures, index, level, fast, rail)
+        state, grade = _LEFT_OUT if other[index] else _judge(measures, index, usual)
         rms = 0.0 if other[index] else float(measures.level[index] * microvolts)
         channels.append(ChannelCheck(label, state, grade, _ADVICE[state], rms))
     _mark_bridges(channels, measures.unlikeness)
@@ -108,9 +110,28 @@ def assess(source: Source, samples: Floats, stamps: Floats) -> SignalCheck:
     measured_sfreq, loss = measure_rate(stamps, source.sfreq)
     loss += (1 - loss) * _share_without_numbers(samples, ordinary)
     problems = _rate_problems(source.sfreq, measured_sfreq, loss) + _channel_problems(channels)
-    if level > _LARGE_MICROVOLTS / microvolts or (units == "raw counts" and not measures.whole_numbers[ordinary].all()):
+    if usual.level * microvolts > _LARGE_MICROVOLTS or (units == "raw counts" and not whole_numbers):
         problems.append("Every channel is far larger than EEG. Check the reference and ground electrodes.")
     return SignalCheck(tuple(channels), units, microvolts, measured_sfreq, loss, tuple(problems))
+
+
+class _Usual(NamedTuple):
+    """What an ordinary channel measures. A channel stuck beyond `rail` is railed rather than flat."""
+
+    level: float
+    fast: float
+    whiteness: float
+    rail: float
+
+
+def _usual(measures: Measures, ordinary: Bools) -> _Usual:
+    if not ordinary.any():
+        return _Usual(_USUAL_MICROVOLTS, 0.0, 0.0, np.inf)
+    level, fast, whiteness = np.median(
+        np.array([measures.level, measures.fast, measures.whiteness])[:, ordinary], axis=1
+    )
+    reach = np.abs([measures.lowest[ordinary], measures.highest[ordinary]]).max()
+    return _Usual(float(level), float(fast), float(whiteness), max(1.05 * reach, _RAIL * level))
 
 
 def _judge_units(level: float, whole_numbers: bool) -> tuple[Units, float]:
@@ -121,24 +142,23 @@ def _judge_units(level: float, whole_numbers: bool) -> tuple[Units, float]:
     return ("millivolts", 1e3) if level >= 0.3e-3 else ("volts", 1e6)
 
 
-def _judge(measures: Measures, index: int, level: float, fast: float, rail: float) -> tuple[State, Grade]:
-    size = measures.level[index] / level
+def _judge(measures: Measures, index: int, usual: _Usual) -> tuple[State, Grade]:
+    size = measures.level[index] / usual.level
     if measures.absent[index]:
         return "flat", "red"
     if measures.held[index] or size < _FLAT:
-        at_rail = max(abs(measures.lowest[index]), abs(measures.highest[index])) > rail
+        at_rail = max(abs(measures.lowest[index]), abs(measures.highest[index])) > usual.rail
         return "railed" if at_rail and measures.clipped[index] else "flat", "red"
     if measures.clipped[index]:
         return "railed", "red"
-    white = measures.whiteness[index] > WHITE
-    hum = measures.hum[index] / level if measures.hum[index] > 2 * measures.fast[index] else 0.0
+    hum = measures.hum[index] / usual.level if measures.hum[index] > 2 * measures.fast[index] else 0.0
     if hum > _OVERWHELMING_HUM:
         return "mains hum", "red"
-    if size > _SWAMPED or (size > _NOISY and white):
+    if size > _SWAMPED or (size > _NOISY and measures.whiteness[index] > WHITE):
         return "noisy", "red"
     if hum > _HUM:
         return "mains hum", "amber"
-    if size > _NOISY or white or measures.fast[index] > max(_NOISY * fast, level):
+    if size > _NOISY or measures.fast[index] > max(_RESTLESS * usual.fast, usual.level) or usual.whiteness > _ALL_NOISE:
         return "noisy", "amber"
     return "good", "green"
 
@@ -148,8 +168,9 @@ def _mark_bridges(channels: list[ChannelCheck], unlikeness: Floats) -> None:
     working = np.array([channel.grade in ("green", "amber") for channel in channels])
     rms = np.array([channel.rms for channel in channels])
     # Interference through the reference also makes channels alike, but leaves real EEG in their difference.
-    same = (unlikeness < _BRIDGED) & (np.sqrt(unlikeness) * rms < _BRIDGED_MICROVOLTS)
-    same = (same | same.T) & working & working[:, None]
+    close = (np.sqrt(unlikeness) * np.minimum(rms, rms[:, None]) < _BRIDGED_MICROVOLTS) & working & working[:, None]
+    bridged = (close & (unlikeness < _BRIDGED)).sum(axis=1) > 1
+    same = close & (unlikeness < _SAME_BRIDGE) & bridged & bridged[:, None]
     while not np.array_equal(same, joined := same @ same):
         same = joined
     for index in np.flatnonzero(same.sum(axis=1) > 1):
@@ -167,7 +188,7 @@ def _share_without_numbers(samples: Floats, ordinary: Bools) -> float:
 
 
 def _rate_problems(declared: float, measured: float, loss: float) -> list[str]:
-    if measured == 0:
+    if measured < declared / 100:
         return ["The time stamps do not advance in seconds. Restart the amplifier's program."]
     rates = f"{measured:.1f} samples a second arrive, and {declared:g} are declared"
     if loss > _NOTABLE_LOSS:

@@ -18,10 +18,9 @@ def sort_channels(source: Source, measures: Measures) -> tuple[Bools, Bools]:
     """Return which channels are not EEG, and which are ordinary EEG by which the rest can be judged."""
     named = np.array([is_scalp_label(label) for label in source.channels])
     other = np.array([is_non_eeg_label(label) for label in source.channels])
-    if len(source.types) == len(named):
-        declared = np.array([is_non_eeg_label(kind) for kind in source.types]) & ~named
-        # A type that leaves no EEG at all is a careless default, not a description.
-        other |= declared & ~(other | declared).all()
+    declared = np.array([is_non_eeg_label(kind) for kind in source.types] or False) & ~named
+    # A type that leaves no EEG at all is a careless default, not a description.
+    other |= declared & ~(other | declared).all()
     constant = measures.lowest >= measures.highest
     between_rails = (measures.lowest < 0) & np.isclose(measures.lowest, -measures.highest, rtol=0.01, atol=0)
     other |= measures.counting | (measures.held & ~constant & ~between_rails & ~named)

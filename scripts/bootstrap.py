@@ -135,10 +135,9 @@ class Environment:
         pin = re.search(r"^torch==([\d.]+)", self._constraints.read_text(), re.MULTILINE)
         if sys.platform != "linux" or pin is None:
             return
-        if self._python(
-            "-c", f"import importlib.metadata as m; assert m.version('torch').split('+')[0] == '{pin[1]}'", quietly=True
-        ):
+        if any(self._folder.glob(f"lib/*/site-packages/torch-{pin[1]}*.dist-info/RECORD")):
             return
+        _say("Installing torch, the CPU-only build if there is one.")
         cpu_build = ["--no-deps", "--only-binary", ":all:", f"torch=={pin[1]}+cpu"]
         if self._pip(*cpu_build, quietly=True):
             return
