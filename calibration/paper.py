@@ -118,13 +118,13 @@ class _Likelihood:
 
     def __init__(self, centred: Floats, targets: Ints, present: Bools) -> None:
         self._epochs = torch.from_numpy(centred).flatten(2).flatten(0, 1)
-        self._absent = torch.from_numpy(np.where(present, 0, -np.inf)).float()[..., None]
-        self._targets = (torch.arange(len(targets)), torch.tensor(targets, dtype=torch.long))
+        self._absent = torch.from_numpy(np.where(present, 0, -np.inf)).float()
+        self._targets = (slice(None), torch.arange(len(targets)), torch.tensor(targets, dtype=torch.long))
 
     def __call__(self, spatial: Tensor, temporal: Tensor) -> Tensor:
         coefficients = (spatial[:, :, None] * temporal[:, None, :]).flatten(1)
-        log_odds = (self._epochs @ coefficients.T).unflatten(0, self._absent.shape[:2]) + self._absent
-        return log_odds.log_softmax(1)[self._targets].sum(0)
+        log_odds = (coefficients @ self._epochs.T).unflatten(1, self._absent.shape) + self._absent
+        return log_odds.log_softmax(2)[self._targets].sum(1)
 
 
 class _Sample(NamedTuple):

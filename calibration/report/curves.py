@@ -29,7 +29,7 @@ def responses_picture(model: Model, training: TrainingSet) -> Figure:
     best = by_importance(model.summary)[:_BEST_ELECTRODES]
 
     figure = Figure((WIDTH, 4.3))
-    left, right = figure.subfigures(1, 2, width_ratios=[1, 1.2])
+    left, right = figure.subfigures(1, 2, squeeze=False, width_ratios=[1, 1.2])[0]
     latent = left.subplots()
     _draw_means(latent, times, model.summary.weights @ epochs, is_target)
     latent.set(title="Latent channel", xlabel=_AFTER_FLASH, ylabel="µV")

@@ -50,7 +50,8 @@ def weights_picture(labels: Sequence[str], summary: Summary) -> Figure:
     sites = locate(labels)
     shown = by_importance(summary)[:MOST_BARS]
     figure = Figure((WIDTH, 4.8 if sites else 1.2 + 0.25 * len(shown)))
-    panels = figure.subplots(1, 3, width_ratios=[4.4, 1.6, 1.6]) if sites else figure.subplots(1, 2)
+    widths = [2.8, 1, 1] if sites else [1, 1]
+    panels = figure.subplots(1, len(widths), width_ratios=widths, gridspec_kw={"wspace": 0.06})
     reach = np.abs(summary.weights).max() or 1.0
     colours = matplotlib.colormaps["RdBu_r"](0.5 + 0.42 * summary.weights / reach)
     if sites:

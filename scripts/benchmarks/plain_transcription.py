@@ -31,8 +31,8 @@ def fit_plain(
     n_halves, n_flashes, n_channels, n_samples = epochs.shape
     amplitude = float(np.median(epochs[present].std((1, 2))))
     features = torch.tensor(epochs / amplitude, dtype=torch.float32).reshape(n_halves * n_flashes, -1)
-    absent = torch.tensor(np.where(present, 0, -np.inf), dtype=torch.float32)[..., None]
-    chosen = (torch.arange(n_halves), torch.tensor(targets, dtype=torch.long))
+    absent = torch.tensor(np.where(present, 0, -np.inf), dtype=torch.float32)
+    chosen = (slice(None), torch.arange(n_halves), torch.tensor(targets, dtype=torch.long))
     done = itertools.count(1)
     # From a symmetric start the fit often settles on no effect at all.
     evoked = epochs[np.arange(n_halves), targets].mean(0) - epochs[present].mean(0)
@@ -53,10 +53,10 @@ def fit_plain(
         spatial = delta * raw / raw.norm(dim=1, keepdim=True)
         temporal = softshrink(sigma[:, None] * walk, threshold)
         coefficients = (spatial[:, :, None] * temporal[:, None, :]).flatten(1)
-        log_odds = (features @ coefficients.T).reshape(n_halves, n_flashes, count) + absent
+        log_odds = (coefficients @ features.T).reshape(count, n_halves, n_flashes) + absent
         increments = walk.diff(dim=1, prepend=torch.zeros(count, 1))
         log_ratio = (
-            log_odds.log_softmax(1)[chosen].sum(0)
+            log_odds.log_softmax(2)[chosen].sum(1)
             + (Normal(0.0, 1.0).log_prob(increments) - q_walk.log_prob(walk)).sum(1)
             + (Normal(0.0, 1.0).log_prob(raw) - q_raw.log_prob(raw)).sum(1)
             + (HalfCauchy(1.0).log_prob(sigma) - q_sigma.log_prob(sigma))
