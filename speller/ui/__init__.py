@@ -9,7 +9,7 @@ __all__ = ["open_window"]
 
 
 def open_window(screen: ScreenSettings, *, take_focus: bool = True) -> Display:
-    """Open the window. Without `take_focus` it stays on top and leaves the keyboard to another application."""
+    """Open the window. Without `take_focus` it is never full screen, stays on top and leaves the keys to others."""
     if problem := display_problem():
         raise SpellerError(problem)
     from speller.ui.window import Window

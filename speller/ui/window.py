@@ -156,14 +156,15 @@ class Window:
             pane.setProperty("_q_showWithoutActivating", True)
         screen = pane.screen()
         assert screen is not None
-        if self._settings.fullscreen:
+        # On top, deaf to keys and full screen too, it would leave the carer no way out.
+        if self._settings.fullscreen and self._take_focus:
             # The geometry too, for a display with no window manager to honour the state.
             pane.setGeometry(screen.geometry())
             pane.setWindowState(Qt.WindowState.WindowFullScreen)
             pane.setCursor(Qt.CursorShape.BlankCursor)
         else:
             room = screen.availableGeometry()
-            width = round(0.8 * min(room.width(), room.height() * 16 / 9))
+            width = round((0.8 if self._take_focus else 0.6) * min(room.width(), room.height() * 16 / 9))
             place = QRect(0, 0, width, width * 9 // 16)
             place.moveCenter(room.center())
             pane.setGeometry(place)

@@ -92,6 +92,12 @@ def test_full_screen_hides_the_cursor_and_copy_reaches_the_clipboard(window):
     assert pane().geometry() == pane().screen().geometry()
 
 
+def test_a_window_that_takes_no_keys_never_fills_the_screen():
+    with closing(open_window(ScreenSettings(fullscreen=True), take_focus=False)):
+        assert pane().width() < pane().screen().geometry().width()
+        assert pane().flags() & Qt.WindowStaysOnTopHint
+
+
 @pytest.fixture(scope="module")
 def x11():
     with xvfb_environment() as environment:
