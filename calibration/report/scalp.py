@@ -20,6 +20,8 @@ from decoder.channels import find_channels
 from decoder.model import Summary
 
 MOST_BARS = 16
+# Beside a head, fewer bars than this leave space instead of growing thick.
+_FEWEST_ROWS = 8
 _WIDEST_DISC = 0.135
 # Narrower discs have room for a name only.
 _ROOMY_DISC = 0.1
@@ -69,7 +71,7 @@ def weights_picture(labels: Sequence[str], summary: Summary) -> Figure:
     selection.set(title="Selection probability", xlim=(0, 1), yticks=[])
     selection.xaxis.set_major_formatter("{x:.0%}")
     for axes in (weights, selection):
-        axes.set_ylim(len(shown) - 0.4, -0.6)
+        axes.set_ylim(max(len(shown), _FEWEST_ROWS if sites else 1) - 0.4, -0.6)
     return figure
 
 

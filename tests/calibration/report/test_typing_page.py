@@ -12,7 +12,7 @@ KEYS = ("A", "B", "<backspace>")
 ASLEEP = ("<wake>", "<help>")
 
 
-def typed(*trials):
+def typed(*trials, text=""):
     """A run of ten-second trials, each a selected key or a dict that changes more."""
     markers, selections, time = [], [], 0.0
     for number, trial in enumerate(trials):
@@ -20,7 +20,7 @@ def typed(*trials):
         key, keys = trial["key"], trial.get("keys", KEYS)
         name = {"run": "r", "trial": number}
         time += trial.get("wait", 0)
-        markers.append(Stamped(time, Trial(n=2 * number, keys=keys, target=trial.get("target"), **name)))
+        markers.append(Stamped(time, Trial(n=2 * number, keys=keys, target=trial.get("target"), text=text, **name)))
         time += 10
         markers.append(Stamped(time, End(n=2 * number + 1, cancelled=trial.get("cancelled", key is None), **name)))
         index = None if key is None else keys.index(key)
@@ -33,7 +33,7 @@ def test_the_page_gives_rates_corrections_and_the_text(tmp_path):
     page = Page(tmp_path / "run.html")
     assert page.headline == "Typing went well"
     assert "3.0 characters a minute 5.0 selections a minute 95% mean confidence" in page.text
-    assert "5 selections in 1 min 0 s, including 1 correction. 1 trial ended with no selection." in page.text
+    assert "5 selections in 1 min 0 s, including 1 correction. 1 trial ended without a selection." in page.text
     assert "What was typed <i>" in page.text
     assert {"Selection", "Correction", "No selection"} <= set(page.pictures[0])
 
@@ -70,3 +70,8 @@ def test_repeats_late_selections_sleep_and_breaks_are_not_counted():
     run = follow_run(replace(recording, selections=recording.selections * 2))
     assert [choice.selection.key for choice in run.choices] == ["A", "A", "B"]
     assert (run.seconds, run.asleep_seconds) == (40, 20)
+
+
+def test_text_from_an_earlier_run_does_not_add_to_the_rate(tmp_path):
+    write_typing_report(tmp_path / "run.html", typed("A", "B", "A", text="EARLIER "), text="EARLIER ABA")
+    assert "6.0 characters a minute" in Page(tmp_path / "run.html").text
