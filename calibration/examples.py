@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from decoder.arrays import Bools, Floats, Ints
 from decoder.errors import SpellerError
+from decoder.model_scoring import Guard
 
 MIN_HALF_SEQUENCES = 20
 _MIN_CHARACTERS_TO_FOLD_BY = 3
@@ -30,7 +31,8 @@ class Examples:
     def contrasts(self) -> Floats:
         """Each half-sequence's target less the mean of its non-targets, [n, channels, samples]."""
         others = self.present & ~self.is_target
-        return np.einsum("nf,nfct->nct", self.is_target - others / others.sum(1, keepdims=True), self.epochs)
+        weights = self.is_target - others / others.sum(1, keepdims=True)
+        return np.einsum("nf,nfct->nct", weights.astype(self.epochs.dtype), self.epochs)
 
     def non_target_level(self, log_odds: Floats) -> float:
         """What to subtract from log odds [n, flashes] for the non-targets' likelihood ratios to average one."""
@@ -53,6 +55,11 @@ class Examples:
                 "Record more characters or more sequences."
             )
         return masked if rows.all() else masked[rows]
+
+    def behind(self, guard: Guard) -> "Examples":
+        """The same half-sequences as a model's read-out will see them."""
+        cleaned, trust = guard.clean(self.epochs, self.present)
+        return replace(self, epochs=cleaned).informative(trust > 0)
 
     def folds(self, most: int) -> Ints:
         """Each half-sequence's fold. Neighbouring characters stay together, because they share their drift."""

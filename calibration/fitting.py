@@ -3,13 +3,12 @@
 import importlib
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
-import numpy as np
 from numpy.typing import ArrayLike
+from threadpoolctl import threadpool_limits
 
 from calibration.examples import checked_examples
-from calibration.guarding import channel_rms, fit_guard
+from calibration.guarding import channel_rms
 from calibration.presets import Progress
 from calibration.validation import validate
 from decoder.errors import SpellerError
@@ -114,12 +113,12 @@ def fit_unjudged(
     report = progress or (lambda _: None)
     report(0.0)
 
-    # Imported here because it loads torch, which takes seconds.
+    # Imported here because they load torch, which takes seconds.
     method = importlib.import_module(f"calibration.preset_{preset}")
-    guard = fit_guard(examples, method.resampler(n_samples, sfreq))
-    cleaned, trust = guard.clean(examples.epochs)
-    guarded = replace(examples, epochs=cleaned).informative(trust > 0)
-    fitted = method.fit(guarded, guard, sfreq, seed, report)
+    with threadpool_limits(1, user_api="blas"):
+        guard = method.fit_guard(examples, sfreq)
+        guarded = examples.behind(guard)
+        fitted = method.fit(guarded, guard, sfreq, seed, report)
     validation = validate(fitted.held_out, guarded, timing, seed)
     report(1.0)
     return Model(
@@ -129,7 +128,7 @@ def fit_unjudged(
         channel_rms=channel_rms(examples),
         guard=guard,
         readout=fitted.readout,
-        response=np.mean(guarded.contrasts, axis=0),
+        response=guarded.contrasts.mean(0, dtype=float),
         summary=fitted.summary,
         validation=validation,
         timing=timing,

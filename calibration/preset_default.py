@@ -1,72 +1,67 @@
-"""The default preset: whitened by a block-Toeplitz covariance, with a smooth prior on the response."""
+"""The default preset: whitened GLASS with several latent channels, averaged with its closed form."""
+
+from dataclasses import replace
 
 import numpy as np
-from scipy import linalg, optimize, special
 
+from calibration.confidence import honest_scale
+from calibration.evoked import choose_folds, fit_evoked, held_out_log_odds, time_prior
 from calibration.examples import Examples
-from calibration.presets import Fitted, Progress
+from calibration.guarding import adaptive_guard as fit_guard
+from calibration.guarding import guard_times
+from calibration.latent import Posterior, Whitened, infer
+from calibration.presets import Fitted, Progress, summarise
 from decoder.arrays import Floats
 from decoder.model_scoring import Guard, LinearReadout
 from decoder.model_summary import Summary
 
-_RATE = 32.0
-_FOLDS = 8
+__all__ = ["fit", "fit_guard"]
 
-
-def resampler(n_samples: int, sfreq: float) -> Floats:
-    if sfreq <= 1.25 * _RATE:
-        return np.eye(n_samples)
-    lag = np.arange(n_samples)[:, None] / sfreq - np.arange(0, n_samples / sfreq, 1 / _RATE)
-    kernel = np.sinc(lag * _RATE) * np.exp(-0.5 * (lag * _RATE / 2) ** 2)
-    return kernel / kernel.sum(0)
-
-
-def coefficients(examples: Examples, times: Floats) -> Floats:
-    epochs = examples.epochs[examples.present]
-    _, n_channels, n_samples = epochs.shape
-    flat = epochs.reshape(len(epochs), -1)
-    full = (flat.T @ flat / len(flat)).reshape(n_channels, n_samples, n_channels, n_samples)
-    lags = np.stack([np.trace(full, lag, 1, 3) / n_samples for lag in range(1 - n_samples, n_samples)])
-    index = np.arange(n_samples)
-    covariance = lags[index - index[:, None] + n_samples - 1].transpose(2, 0, 3, 1).reshape(flat.shape[1], -1)
-    covariance += np.diag(0.02 * np.diag(covariance) + 1e-6)
-    envelope = np.exp(-0.5 * ((times - 0.32) / 0.25) ** 2)
-    smooth = np.exp(-0.5 * ((times - times[:, None]) / 0.03) ** 2) * np.outer(envelope, envelope)
-    mean = examples.contrasts.mean(0)
-    prior = np.kron(mean @ mean.T / np.trace(smooth), smooth)
-    response = prior @ linalg.solve(prior + 1.2 * covariance / len(examples), mean.ravel(), assume_a="pos")
-    return linalg.solve(covariance, response, assume_a="pos").reshape(mean.shape)
+_CLOSED_FORM_WORK = 0.6
 
 
 def fit(examples: Examples, guard: Guard, sfreq: float, seed: int, progress: Progress) -> Fitted:
-    times = np.arange(len(guard.resampler)) / sfreq @ guard.resampler
-    folds = examples.folds(_FOLDS)
-    held_out = np.zeros(examples.present.shape)
-    refits = []
-    for fold in np.unique(folds):
-        refits.append(coefficients(examples[folds != fold], times))
-        held_out[folds == fold] = np.tensordot(examples.epochs[folds == fold], refits[-1])
-        progress((fold + 1) / (_FOLDS + 1))
+    alive = guard.gain > 0
+    examples = examples if alive.all() else replace(examples, epochs=examples.epochs[:, :, alive])
+    times, folds = guard_times(guard, sfreq), choose_folds(examples)
+    included = folds != np.arange(folds.max() + 2)[:, None]
+    starts = []
+    for start in fit_evoked(examples, times, folds, Whitened.of):
+        starts.append(start)
+        progress(_CLOSED_FORM_WORK * len(starts) / len(included))
 
-    def loss(scale: float) -> float:
-        odds = np.where(examples.present, scale * held_out, -np.inf)
-        return -special.log_softmax(odds, axis=1)[examples.is_target].mean()
+    def report(share: float) -> None:
+        progress(_CLOSED_FORM_WORK + (1 - _CLOSED_FORM_WORK) * share)
 
-    scale = float(optimize.minimize_scalar(loss, bounds=(1e-3, 3.0), method="bounded").x)
-    offset = examples.non_target_level(scale * held_out)
-    mean = coefficients(examples, times)
-    real = scale * guard.gain[:, None] * mean
-    spread = scale * guard.gain[:, None] * np.std(refits, axis=0) * np.sqrt(len(refits) - 1)
-    weights = np.linalg.svd(real, full_matrices=False)[0][:, 0]
-    effect, error = weights @ real, np.sqrt(weights**2 @ spread**2) + 1e-12
-    summary = Summary(
-        selection=special.erf(np.linalg.norm(real, axis=1) / (np.linalg.norm(spread, axis=1) + 1e-12) / np.sqrt(2)),
-        weights=weights,
-        times=times,
-        effect=effect,
-        effect_low=effect - 1.96 * error,
-        effect_high=effect + 1.96 * error,
-        nonzero=special.erf(np.abs(effect) / error / np.sqrt(2)),
-        effective_sample_size=float(len(refits)),
+    posterior = infer(examples, included, starts, time_prior(times), seed, report)
+    fits = np.stack(
+        [
+            (start.whitener @ (start.coefficients + mean).ravel() / 2).reshape(mean.shape)
+            for start, mean in zip(starts, posterior.means, strict=True)
+        ]
     )
-    return Fitted(LinearReadout(coefficients=scale * mean, offset=offset), summary, scale * held_out - offset)
+    held_out = held_out_log_odds(examples, folds, fits)
+    scale = honest_scale(held_out, examples)
+    offset = examples.non_target_level(scale * held_out)
+    coefficients = np.zeros(guard.centre.shape)
+    coefficients[alive] = scale * fits[-1]
+    summary = _summary(posterior, scale * starts[-1].whitener, guard, sfreq)
+    return Fitted(LinearReadout(coefficients=coefficients, offset=offset), summary, scale * held_out - offset)
+
+
+def _summary(posterior: Posterior, whitener: Floats, guard: Guard, sfreq: float) -> Summary:
+    """Take the leading latent channel's draws back to the electrodes, the units and the samples of the input."""
+    alive = guard.gain > 0
+    whitened = posterior.weights[:, :, None] * posterior.courses[:, None, :]
+    draws = (whitened.reshape(len(whitened), -1).astype(np.float32) @ whitener).reshape(whitened.shape)
+    # Unwhitening does not quite keep a draw to rank one, so each is read along the mean's leading factors.
+    patterns, _, courses = np.linalg.svd(draws.mean(0), full_matrices=False)
+    spatial = np.zeros((len(draws), len(alive)))
+    spatial[:, alive] = draws @ courses[0] * guard.gain[alive]
+    temporal = patterns[:, 0] @ draws @ guard.resampler.T * np.linalg.norm(patterns[:, 0] * guard.gain[alive])
+    selection = np.zeros(len(alive))
+    selection[alive] = posterior.selection
+    times = np.arange(len(guard.resampler)) / sfreq
+    nonzero = np.interp(times, guard_times(guard, sfreq), (posterior.courses != 0).mean(0))
+    nonzero[times > guard_times(guard, sfreq)[-1] + 0.05] = 0
+    return summarise(spatial, temporal, times, selection, nonzero, len(draws))

@@ -4,40 +4,40 @@ import numpy as np
 
 from calibration.draws import Draws
 from calibration.examples import Examples
+from calibration.guarding import plain_guard
 from calibration.paper import STEPS, fit_paper
 from calibration.presets import Fitted, Progress, summarise
-from decoder.arrays import Floats
+from decoder.arrays import Ints
 from decoder.model_scoring import Guard, PredictiveReadout
 
 _FOLDS = 4
-# The folds only estimate accuracy, so they get fewer steps and draws than the fit that is kept.
+# The folds only estimate accuracy, so they get fewer steps, draws and half-sequences than the fit that is kept.
 _FOLD_STEPS = STEPS // 4
 _FOLD_DRAWS = 100
+_FOLD_SIZE = 1000
 # Enough for the predictive mean, and few enough to score a half-sequence in well under a millisecond.
 _KEPT_DRAWS = 400
 _MAIN_SHARE = 0.7
 
 
-def resampler(n_samples: int, sfreq: float) -> Floats:
-    return np.eye(n_samples, dtype=np.float32)
+def fit_guard(examples: Examples, sfreq: float) -> Guard:
+    return plain_guard(examples)
 
 
 def fit(examples: Examples, guard: Guard, sfreq: float, seed: int, progress: Progress) -> Fitted:
-    # The published prior treats electrodes alike in the input's own units, so the guard's levelling is undone.
-    units = np.divide(1, guard.gain, out=np.zeros_like(guard.gain), where=guard.gain > 0)
-    epochs = examples.epochs * units[:, None].astype(np.float32)
-
     def report(share: float) -> None:
         progress(_MAIN_SHARE * share)
 
-    draws = fit_paper(epochs, examples.targets, examples.present, sfreq, seed=seed, progress=report)
+    draws = fit_paper(examples.epochs, examples.targets, examples.present, sfreq, seed=seed, progress=report)
     folds = examples.folds(_FOLDS)
+    stride = len(examples) // _FOLD_SIZE | 1
     held_out = np.zeros(examples.present.shape)
     for fold in np.unique(folds):
-        kept, left = folds != fold, folds == fold
-        data = epochs[kept], examples.targets[kept], examples.present[kept], sfreq
+        kept = examples[(folds != fold) & (np.arange(len(folds)) % stride == 0)]
+        data = kept.epochs, kept.targets, kept.present, sfreq
         refit = fit_paper(*data, seed=seed, steps=_FOLD_STEPS, threshold=draws.threshold, n_draws=_FOLD_DRAWS)
-        held_out[left] = np.tensordot(examples.epochs[left], _readout(refit, units, 0.0).coefficients)
+        coefficients = _readout(refit, 0.0).coefficients.astype(np.float32)
+        held_out[folds == fold] = np.tensordot(examples.epochs, coefficients)[folds == fold]
         progress(_MAIN_SHARE + (1 - _MAIN_SHARE) * (fold + 1) / (folds.max() + 1))
 
     offset = examples.non_target_level(held_out)
@@ -45,19 +45,19 @@ def fit(examples: Examples, guard: Guard, sfreq: float, seed: int, progress: Pro
     spatial, temporal = draws.spatial[chosen], draws.temporal[chosen]
     times = np.arange(temporal.shape[1]) / sfreq
     summary = summarise(spatial, temporal, times, draws.selection, (temporal != 0).mean(0), draws.effective_sample_size)
-    return Fitted(_readout(draws, units, offset), summary, held_out - offset)
+    return Fitted(_readout(draws, offset), summary, held_out - offset)
 
 
-def _resample(draws: Draws, count: int) -> np.ndarray:
+def _resample(draws: Draws, count: int) -> Ints:
     """Systematic resampling: `count` draws that stand for the weighted ones with equal weights."""
     cumulative = np.exp(draws.log_weights).cumsum()
     return np.searchsorted(cumulative, (np.arange(count) + 0.5) / count * cumulative[-1])
 
 
-def _readout(draws: Draws, units: Floats, offset: float) -> PredictiveReadout:
+def _readout(draws: Draws, offset: float) -> PredictiveReadout:
     kept, counts = np.unique(_resample(draws, _KEPT_DRAWS), return_counts=True)
     return PredictiveReadout(
-        spatial=(draws.spatial[kept] * units).astype(np.float32),
+        spatial=draws.spatial[kept].astype(np.float32),
         temporal=draws.temporal[kept].astype(np.float32),
         weights=counts / counts.sum(),
         offset=offset,

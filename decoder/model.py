@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from decoder import model_file
 from decoder.arrays import Floats
+from decoder.channels import find_channels
 from decoder.errors import SpellerError
 from decoder.filtering import Preprocessing
 from decoder.markers import FlashTiming
@@ -20,7 +21,6 @@ __all__ = ["Model", "Summary", "Validation"]
 # Below this separation, fifteen sequences get fewer than about two characters in three right.
 _WORTHWHILE_SEPARATION = 0.6
 _HARMLESS_LOSS = 0.1
-_BATCH = 256
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -47,14 +47,9 @@ class Model:
     recordings: tuple[str, ...] = ()
 
     def predict_proba(self, epochs: ArrayLike) -> Floats:
-        """Each flash's probability of being its half-sequence's target: [n, flashes, channels, samples] to [n, flashes]."""
-        checked = self._checked(epochs, "half-sequences", "flashes")
-        evidence = np.zeros(checked.shape[:2])
-        if not evidence.size:
-            return evidence
-        for start in range(0, len(checked), _BATCH):
-            evidence[start : start + _BATCH] = self._score(checked[start : start + _BATCH])
-        return np.exp(evidence - log_sum_exp(evidence))
+        """Each flash's probability of being the target: [n, flashes, channels, samples] to [n, flashes]."""
+        evidence = self._score(self._checked(epochs, "half-sequences", "flashes"))
+        return np.exp(evidence - log_sum_exp(evidence)) if evidence.size else evidence
 
     def log_evidence(self, epochs: ArrayLike) -> Floats:
         """Each flash's log likelihood ratio of target to non-target: [flashes, channels, samples] to [flashes].
@@ -62,16 +57,15 @@ class Model:
         The half-sequence may be partial. A channel that is NaN, flat or far larger than in calibration counts as
         missing, and the result is always finite.
         """
-        checked = self._checked(epochs, "flashes")
-        return self._score(checked[None])[0] if len(checked) else np.zeros(0)
+        return self._score(self._checked(epochs, "flashes")[None])[0]
 
     def can_do_without(self, labels: Iterable[str]) -> bool:
         """Whether typing is still worthwhile with these electrodes missing."""
-        unwanted = {label.casefold() for label in labels}
-        lost = np.array([channel.casefold() in unwanted for channel in self.channels])
+        lost = np.zeros(len(self.channels), bool)
+        lost[[place for place in find_channels(list(labels), self.channels) if place is not None]] = True
         if not self.guard.gain[~lost].any():
             return False
-        remainder = self.guard.fill(np.where(lost[:, None], 0.0, self.response)[None], lost[None])[0]
+        remainder = self.guard.fill(self.response[None], lost[None])[0]
         whole, kept = (float(np.sum(self.readout.coefficients * response)) for response in (self.response, remainder))
         share = np.sqrt(np.clip(kept / whole, 0, 1)) if whole > 0 else 0.0
         return bool(share >= 1 - _HARMLESS_LOSS or share * self.validation.separation >= _WORTHWHILE_SEPARATION)
@@ -99,7 +93,7 @@ class Model:
         return model
 
     def _score(self, epochs: Floats) -> Floats:
-        return self.readout.log_evidence(*self.guard.clean(epochs))
+        return self.readout.log_evidence(*self.guard.clean(epochs)) if epochs.size else np.zeros(epochs.shape[:2])
 
     def _checked(self, epochs: ArrayLike, *leading: str) -> Floats:
         array = np.asarray(epochs)
