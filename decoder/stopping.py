@@ -13,6 +13,8 @@ MAX_ODDS = 1e12
 _LEAST_SUPPORT = 1.5
 # At these odds a trial is given up, so that someone who looks back starts afresh.
 _HOPELESS_ODDS = 1e-4
+# The model's own odds sink when responses shrink with fatigue, so this many times the contrast overrules them.
+_OVERRULING = 3
 # Any one row and column make a key, so contrast can only tell attention from chance once flashes have repeated.
 _SEQUENCES_FOR_CONTRAST = 3
 
@@ -24,7 +26,7 @@ class StopRule(Struct, frozen=True, kw_only=True):
     threshold: Annotated[float, Meta(gt=0, lt=1)] = 0.9
     max_sequences: Annotated[int, Meta(ge=1, le=1000)] = 15
     # How much likelier the EEG must be with an attended key than with none. 0 always selects a key.
-    attention_odds: Annotated[float, Meta(ge=0, le=MAX_ODDS)] = 10.0
+    attention_odds: Annotated[float, Meta(ge=0, le=MAX_ODDS)] = 15.0
 
     def judge(self, posterior: KeyPosterior) -> Verdict:
         """Decide after a half-sequence."""
@@ -34,9 +36,12 @@ class StopRule(Struct, frozen=True, kw_only=True):
             return "continue"
         if posterior.confidence >= self.threshold and posterior.support >= _LEAST_SUPPORT and self._attended(posterior):
             return "select"
-        return "nothing" if self.attention_odds and posterior.attention_odds < _HOPELESS_ODDS else "continue"
+        return "nothing" if self.attention_odds and posterior.contrast_odds < _HOPELESS_ODDS else "continue"
 
     def _attended(self, posterior: KeyPosterior) -> bool:
-        if posterior.attention_odds < self.attention_odds:
-            return False
-        return self.max_sequences < _SEQUENCES_FOR_CONTRAST or posterior.contrast_odds >= self.attention_odds
+        if not self.attention_odds:
+            return True
+        model_agrees = posterior.attention_odds >= self.attention_odds
+        if self.max_sequences < _SEQUENCES_FOR_CONTRAST:
+            return model_agrees
+        return posterior.contrast_odds >= self.attention_odds * (1 if model_agrees else _OVERRULING)

@@ -9,15 +9,13 @@ from decoder.settings import Settings
 from decoder.stopping import MAX_ODDS, StopRule
 from speller import keys as k
 from speller.editor import Editor, partial_word, replay_text
-from speller.language import LanguageModel
+from speller.language import LanguageModel, Prediction
 from speller.layouts import load_layout
 from speller.output.actions import Action, Alarm, Speak, Typed
-from speller.priors import after_correction, board_prior
+from speller.priors import after_correction, board_prior, even_prior
 
 __all__ = ["Board", "Composer", "replay_text"]
 
-# A word that is less likely than this is not worth the time it takes to read.
-_WORTH_READING = 0.005
 # After a trial that nobody attended, it takes this many times the usual odds to believe that somebody does.
 _WARINESS = 10
 _STAY_ON_PAGE = (k.BACKSPACE, k.UNDO, k.EMPTY)
@@ -81,7 +79,7 @@ class Composer:
             return f"Calling for help. Select {k.caption(k.STOP_ALARM)} to end the call."
         if self._last and self._last.key in (k.NEW_MESSAGE, k.DELETE_WORD):
             return f"{k.caption(k.UNDO)} brings the text back."
-        return ""
+        return self._language.notice if self._language else ""
 
     def board(self) -> Board:
         """The next trial's board. It stays the same until `select`."""
@@ -171,33 +169,32 @@ class Composer:
 
     def _typing_keys(self) -> tuple[tuple[str, ...], tuple[float, ...]]:
         page = self._layout.pages[self._page]
-        language, wanted = self._language, self._settings.language
-        start = len(self.text) - len(partial_word(self.text))
-        self._offered = {
-            text: words for text, words in self._offered.items() if len(text) >= start and self.text.startswith(text)
-        }
-        passed = {word for text, words in self._offered.items() if text != self.text for word in words}
-        prediction = language.predict(self.text, passed) if language else None
-        offers = self._shortcuts()
-        if prediction and wanted.suggestions and k.WORD_SLOT in page:
-            words = prediction.best_words(max(page.count(k.WORD_SLOT) - len(offers), 0), _WORTH_READING)
+        wanted = self._settings.language
+        prediction = self._predict() if wanted.prior or wanted.suggestions else None
+        shortcuts = self._shortcuts()[: page.count(k.WORD_SLOT)]
+        room = page.count(k.WORD_SLOT) - len(shortcuts)
+        words = prediction.best_words(room) if prediction and wanted.suggestions else ()
+        if words:
             self._offered[self.text] = words
-            offers = [
-                *map(k.word_key, words),
-                *[k.EMPTY] * (page.count(k.WORD_SLOT) - len(offers) - len(words)),
-                *offers,
-            ]
-        slots = iter(offers)
-        keys = tuple(next(slots, k.EMPTY) if key == k.WORD_SLOT else self._in_context(key) for key in page)
-        if not (prediction and wanted.prior):
-            return keys, board_prior(keys, self.text, None)
+        slots = iter([*map(k.word_key, words), *[k.EMPTY] * (room - len(words)), *shortcuts])
+        keys = tuple(next(slots) if key == k.WORD_SLOT else self._in_context(key) for key in page)
         last, typed = self._last, self._last_typed
+        if not (prediction and wanted.prior):
+            return keys, even_prior(keys)
         doubt = 1 - last.selection.confidence if last else 0.0
-        prior = board_prior(keys, self.text, prediction, doubt, last.key if last else None)
+        prior = board_prior(keys, None if self._page else prediction, last.key if last else None, doubt)
         if last and typed and last.key == k.BACKSPACE and typed.text == self.text:
             earlier = dict(zip(typed.keys, typed.selection.probabilities, strict=False))
             prior = after_correction(keys, prior, earlier, typed.key, doubt)
         return keys, prior
+
+    def _predict(self) -> Prediction | None:
+        """Words that were offered earlier in this word, and passed over, make way for others."""
+        start = len(self.text) - len(partial_word(self.text))
+        beginnings = (self.text[:end] for end in range(start, len(self.text)))
+        self._offered = {text: self._offered[text] for text in beginnings if text in self._offered}
+        passed = frozenset(word for words in self._offered.values() for word in words)
+        return self._language.predict(self.text, passed) if self._language else None
 
     def _shortcuts(self) -> list[str]:
         """Commands that are likely enough just now to take the place of a suggestion."""

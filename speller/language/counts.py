@@ -48,6 +48,11 @@ class Counts:
                 for start in range(max(index + 1 - ORDER, 0), index + 1):
                     self._add(words[start:index], words[index], count)
 
+    def probability(self, word: str) -> float:
+        """What single words add to the word's probability."""
+        count = self._following[()].get(word)
+        return self._word_share * count / self._total if count else 0.0
+
     def blend(self, others: dict[str, float], history: Sequence[str], prefix: str) -> dict[str, float]:
         """The probabilities, after the history, of words with the prefix. `others` are the other model's."""
         if not self._following[()]:
@@ -61,13 +66,17 @@ class Counts:
                 share = remaining * total / (total + self._novelty * (len(seen) + 1))
                 levels.append((seen, share / total, [word for word in seen if unaccented(word).startswith(beginning)]))
                 remaining -= share
-        share = remaining * min(self._total / (self._total + self._caution), self._most)
+        share = remaining * self._word_share
         levels.append((self._following[()], share / self._total, self.vocabulary.commonest(prefix, _CANDIDATES)))
         blended = {word: (remaining - share) * p for word, p in others.items()}
         for seen, each, words in levels:
             for word in words:
                 blended[word] = blended.get(word, 0.0) + each * seen[word]
         return blended
+
+    @property
+    def _word_share(self) -> float:
+        return min(self._total / (self._total + self._caution), self._most)
 
     def _add(self, context: tuple[str, ...], word: str, count: float) -> None:
         seen = self._following[context]

@@ -26,11 +26,14 @@ class SpokenEnglish:
         known = {word: score for word, score in known.items() if word not in _FILLERS}
         self.vocabulary = Vocabulary(known)
 
+    def probability(self, word: str) -> float:
+        return float(_LOG_BASE ** self._model.prob([word.lower()])) if word.isascii() else 0.0
+
     def completions(self, history: Sequence[str], prefix: str) -> dict[str, float]:
         """The probability, after the history, of each word that begins with the prefix."""
         context = []
         for word in reversed(history):
-            if not word.isascii() or self._model.prob([word.lower()]) <= _UNKNOWN:
+            if not self.probability(word):
                 break
             context.append(word.lower())
         words = self.vocabulary.commonest(prefix, _CANDIDATES) + ([] if prefix else [END])

@@ -24,5 +24,7 @@ def load_language(settings: LanguageSettings, words_file: Path | None) -> Langua
     counts = Counts()
     add_file_text(counts, read_text(path))
     if not counts.vocabulary.commonest("", 1):
-        raise SpellerError(f"{path} has no words. The language file needs running text, or a word and its count a line.")
+        raise SpellerError(
+            f"{path} has no words. The language file needs running text, or a word and its count a line."
+        )
     return LanguageModel(None, counts, user)

@@ -5,9 +5,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from speller import keys as k
+from speller.language.vocabulary import unaccented
 
 # No key starts a trial likelier than this, so that the EEG always has the last word.
 _CEILING = 0.75
+# How likely one suggestion must be, and all of them together.
+_WORTH_A_KEY = 0.002
+_WORTH_READING = 0.1
 
 
 @dataclass(frozen=True)
@@ -19,10 +23,21 @@ class Prediction:
     characters: Mapping[str, float]
     ending: float
 
-    def best_words(self, count: int, at_least: float = 0.0) -> tuple[str, ...]:
-        """The likeliest words that would save a selection, best first."""
-        useful = (word for word, p in self.words.items() if p >= at_least and word != self.prefix)
-        return tuple(heapq.nlargest(count, useful, key=self.words.__getitem__))
+    def best_words(self, count: int) -> tuple[str, ...]:
+        """The likeliest words that would save a selection, best first; none if they are not worth the time to read."""
+        useful = (word for word, p in self.words.items() if p >= _WORTH_A_KEY and word != self.prefix)
+        best = heapq.nlargest(count, useful, key=self.words.__getitem__)
+        return tuple(best) if sum(self.words[word] for word in best) >= _WORTH_READING else ()
+
+
+def character_weights(keys: Sequence[str], characters: Mapping[str, float]) -> list[float]:
+    """Each key's weight from those of the characters. An accented letter that has no key counts for the plain one."""
+    typed = [k.as_typed(k.content(key))[:1] if k.kind(key) == "character" else "" for key in keys]
+    weights = dict.fromkeys(typed, 0.0)
+    for character, weight in characters.items():
+        if (first := character if character in weights else unaccented(character)) in weights:
+            weights[first] += weight
+    return [weights[first] / typed.count(first) for first in typed]
 
 
 def floored(keys: Sequence[str], weights: Sequence[float], floor: float) -> tuple[float, ...]:

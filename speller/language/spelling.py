@@ -6,6 +6,7 @@ from string import ascii_uppercase, digits
 
 _ORDER = 4
 _NOVELTY = 2.0
+_RANDOM_END = 0.12
 
 
 class Spelling:
@@ -19,6 +20,10 @@ class Spelling:
                 if " " not in gram[start + 1 : -1]:
                     self._following[gram[start:-1]][gram[-1]] += count
         self.alphabet = "".join(sorted({*text, *ascii_uppercase, *digits}))
+
+    def at_random(self, character: str) -> float:
+        """The probability of a character in a string that follows no rules."""
+        return _RANDOM_END if character == " " else (1 - _RANDOM_END) / (len(self.alphabet) - 1)
 
     def probability(self, prefix: str, character: str) -> float:
         context = f" {prefix}"[1 - _ORDER :]
