@@ -43,6 +43,7 @@ def read_text(path: Path) -> str:
     data = read_bytes(path, MAX_BYTES + 1)
     if len(data) > MAX_BYTES:
         raise SpellerError(f"{path} is over {MAX_BYTES // 2**20} MB, too large for a text file. Check the name.")
+    stray = ""
     for encoding in _likely_encodings(data):
         try:
             text = data.decode(encoding)
@@ -50,9 +51,12 @@ def read_text(path: Path) -> str:
             continue
         # Joined files keep a mark in the middle, and DOS tools end a file with Ctrl-Z.
         text = text.replace("\ufeff", "").rstrip("\x1a\x00")
-        if not _CONTROL.search(text):
-            return unicodedata.normalize("NFC", re.sub(r"\r+\n|[\r\x85\u2028\u2029]", "\n", text))
-    raise SpellerError(f"{path} is not plain text in a known encoding. Save it as plain text in UTF-8.")
+        text = re.sub(r"\r+\n|[\r\x85\u2028\u2029]", "\n", text)
+        if not (control := _CONTROL.search(text)):
+            return unicodedata.normalize("NFC", text)
+        line = 1 + text.count("\n", 0, control.start())
+        stray = f": line {line} has the control character U+{ord(control[0]):04X}"
+    raise SpellerError(f"{path} is not plain text{stray or ' in a known encoding'}. Save it as plain text in UTF-8.")
 
 
 def _likely_encodings(data: bytes) -> list[str]:

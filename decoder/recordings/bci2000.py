@@ -27,7 +27,7 @@ def recognises(head: bytes) -> bool:
 def read(path: Path) -> Recording:
     data = path.read_bytes()
     header = parse_header(data)
-    if "StimulusCode" not in header.states or "NumMatrixColumns" not in header.parameters:
+    if "StimulusCode" not in header.states or not {"NumMatrixColumns", "TextToSpell"} & header.parameters.keys():
         raise Unreadable(
             "this BCI2000 file is of another paradigm: its header has no speller keyboard. Choose a P3Speller run."
         )
@@ -111,9 +111,8 @@ def _state(header: Header, vectors: np.ndarray, name: str) -> Ints:
 
 
 def _counts(header: Header, name: str) -> list[int]:
-    """Read a size that is one number in old files and a list, with an entry for each menu, in newer ones."""
-    texts = [header.value(name)] if _is_version_1(header) else header.values(name)
-    return [int(_quantity(text, name)[0]) for text in texts]
+    """A size for each menu. The earliest spellers were always 6x6 and did not say so."""
+    return [int(_quantity(text, name)[0]) for text in header.values(name)] or [6]
 
 
 def _is_version_1(header: Header) -> bool:

@@ -30,12 +30,16 @@ class Header:
     n_channels: int
     states: dict[str, tuple[int, int]]
     parameters: dict[str, list[str]]
+    lists: set[str]
 
     def value(self, name: str) -> str:
         return _unescape(next(iter(self.parameters.get(name, [])), "%"))
 
     def values(self, name: str) -> list[str]:
-        words = self.parameters.get(name, ["0"])[::-1]
+        """A list's entries. Some lists were single values in older files."""
+        if name not in self.lists:
+            return [self.value(name)] if name in self.parameters else []
+        words = self.parameters[name][::-1]
         return [_unescape(_take(words)) for _ in _dimension(words)]
 
     def matrix(self, name: str) -> Matrix:
@@ -59,17 +63,19 @@ def parse_header(data: bytes) -> Header:
     if sample_type not in _SAMPLE_TYPES:
         raise Unreadable(f"its samples are {sample_type!r}. Save them as int16, int32 or float32.")
 
-    states, parameters = {}, {}
+    states, parameters, lists = {}, {}, set()
     for line in data[:n_bytes].splitlines()[1:]:
         words = [word.decode("latin-1") for word in line.split()]
         if len(words) >= 3 and "=" in words[2]:
             name, _, first = words[2].partition("=")
             rest = words[3 : words.index("//", 3)] if "//" in words[3:] else words[3:]
             parameters[name] = [first, *rest] if first else rest
+            if words[1].endswith("list"):
+                lists.add(name)
         elif len(words) == 5 and all(re.fullmatch(r"[0-9]{1,12}", word) for word in words[1:]):
             states[words[0]] = (8 * int(words[3]) + int(words[4]), int(words[1]))
     frame = np.dtype([("signal", _SAMPLE_TYPES[sample_type], (n_channels,)), ("states", "u1", (n_state_bytes,))])
-    return Header(n_bytes, frame, n_channels, states, parameters)
+    return Header(n_bytes, frame, n_channels, states, parameters, lists)
 
 
 def _unescape(word: str) -> str:

@@ -1,5 +1,6 @@
 """Which keys each row of an events table lights: by code, by row and column, by name or by index."""
 
+import itertools
 import re
 
 import numpy as np
@@ -13,6 +14,8 @@ from decoder.recordings.tables import Table
 
 # From the column that leaves the least to assume to the one that leaves the most.
 _WAYS = ("key_indices", "keys", "row", "code")
+# What a cue's row may say about the flashes that follow it.
+_CUED = ("keyboard", "target_key", "target_index", "trial")
 _LINE = re.compile(r"(?i)(?<![a-z])(row|col)(?:umn)?[-_ /]?([0-9]{1,4})\b")
 _WHOLE = re.compile(r"([0-9]{1,6})(?:[.,]0*)?")
 _LIST_ITEM = re.compile(r"[^\s,;\[\]()]+")
@@ -23,6 +26,8 @@ def flash_rows(table: Table) -> Table:
     """Keep the rows that are flashes, described in just one of the ways, with lines and codes counted from 1."""
     table = _in_usual_columns(table)
     way = next((name for name in _WAYS if table.has(name)), "key_indices")
+    if way not in table.columns and not table.lines:
+        raise SpellerError(f"{table.path} has a header but no flashes. Add a line for each.")
     if way not in table.columns:
         raise SpellerError(
             f"{table.path} does not say which keys flashed. Add `row` and `column`, or `code`, or `keys`; "
@@ -34,7 +39,14 @@ def flash_rows(table: Table) -> Table:
     elif way == "code":
         table = _codes_from_one(table)
     ways = zip(table.cells(way), table.cells("column" if way == "row" else way), strict=True)
-    return table.select([row for row, cells in enumerate(ways) if any(cells)])
+    rows = [row for row, cells in enumerate(ways) if any(cells)]
+    return table.select(rows).with_columns(**{name: _with_cues(table.cells(name), rows) for name in _CUED})
+
+
+def _with_cues(cells: list[str], rows: list[int]) -> list[str]:
+    """Each flash's cell or, if that is empty, the last that was filled in since the flash before."""
+    spans = (cells[before + 1 : row + 1] for before, row in itertools.pairwise([-1, *rows]))
+    return [next(filter(None, reversed(span)), "") for span in spans]
 
 
 def _in_usual_columns(table: Table) -> Table:

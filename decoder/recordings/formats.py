@@ -20,6 +20,8 @@ def read_recording(path: Path, *, events: Path | None = None, stream: str = "") 
         return _read(path, events, stream)
     except Unreadable as error:
         raise SpellerError(f"{path}: {error}") from None
+    except OSError as error:
+        raise SpellerError(f"{path} cannot be read: {error.strerror}. Check the disk and its permissions.") from None
     except MemoryError:
         raise SpellerError(f"{path}: it does not fit in this computer's memory. Split it into runs.") from None
 
@@ -27,7 +29,7 @@ def read_recording(path: Path, *, events: Path | None = None, stream: str = "") 
 def _read(path: Path, events: Path | None, stream: str) -> Recording:
     from decoder.recordings import mne_files
 
-    path = mne_files.recording_in(path) if path.is_dir() else path
+    path = mne_files.main_file(path)
     if path.is_dir():
         return mne_files.read(path, b"", events)
     head = read_bytes(path, _HEAD_BYTES)

@@ -148,7 +148,6 @@ def _choose_eeg(candidates: list[_Series], flash_times: Floats) -> list[_Series]
     for earlier, later in itertools.pairwise(parts):
         if _source(earlier.stream) != _source(later.stream) or later.stamps[0] < earlier.stamps[-1]:
             raise Unreadable(
-                f"several streams could be the EEG: {_listed([part.stream for part in parts])}. "
-                "Name one as `stream` under [amplifier] in config.toml."
+                f"several streams could be the EEG: {_listed([part.stream for part in parts])}. Name one with --stream."
             )
     return parts

@@ -1,5 +1,6 @@
 """Any file that MNE opens, with its flashes in an events table."""
 
+import bisect
 import re
 import shutil
 import tempfile
@@ -8,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -19,6 +21,9 @@ from decoder.recordings.limits import Unreadable, check_channels, check_file_siz
 from decoder.recordings.names import make_source
 from decoder.recordings.recording import Recording
 from decoder.source import Source
+
+if TYPE_CHECKING:
+    from mne.io import BaseRaw
 
 # MNE chooses a reader by suffix. These are the formats that their first bytes give away.
 _SIGNATURES = {
@@ -38,14 +43,16 @@ _UNKNOWN = (
 )
 
 
-def recording_in(folder: Path) -> Path:
-    """Return the one recording of a BIDS folder. A few formats are themselves folders."""
-    if folder.suffix in _FOLDER_FORMATS:
-        return folder
+def main_file(path: Path) -> Path:
+    """Return the one recording of a BIDS folder, or the header that goes with BrainVision's other files."""
+    if path.suffix in (".eeg", ".vmrk") and path.with_suffix(".vhdr").is_file():
+        return path.with_suffix(".vhdr")
+    if not path.is_dir() or path.suffix in _FOLDER_FORMATS:
+        return path
     patterns = ("*_eeg.*", "eeg/*_eeg.*", "sub-*/eeg/*_eeg.*", "sub-*/ses-*/eeg/*_eeg.*")
-    found = sorted(file for pattern in patterns for file in folder.glob(pattern) if file.suffix in _SIGNATURES)
+    found = sorted(file for pattern in patterns for file in path.glob(pattern) if file.suffix in _SIGNATURES)
     if len(found) != 1:
-        example = f", such as {found[0].relative_to(folder)}" if found else ""
+        example = f", such as {found[0].relative_to(path)}" if found else ""
         raise Unreadable(f"this is a folder, with {len(found) or 'no'} BIDS recordings. Name one file{example}.")
     return found[0]
 
@@ -96,13 +103,29 @@ def _load(path: Path, name: str) -> tuple[Source, Floats, list[str]]:
         check_file_size(4 * len(raw.ch_names) * int(raw.n_times))
         types = raw.get_channel_types()
         picks = [index for index, kind in enumerate(types) if kind != "stim"]
-        samples = raw.get_data(picks).T
+        samples = _whole_samples(raw, picks)
     in_volts = np.array([raw.info["chs"][index]["unit"] == mne.io.constants.FIFF.FIFF_UNIT_V for index in picks])
     labels, units = [raw.ch_names[index] for index in picks], ["uV" if volts else "" for volts in in_volts]
     source = make_source(name, raw.info["sfreq"], len(picks), labels, units, [types[index].upper() for index in picks])
-    cut = any(re.search("does not match the file size|Invalid tag|truncated", str(each.message)) for each in caught)
+    cut = len(samples) < raw.n_times or any(
+        re.search("does not match the file size|Invalid tag|truncated", str(each.message)) for each in caught
+    )
     notes = [f"The file is cut short. Its first {len(samples) / source.sfreq:.1f} s were read."] if cut else []
     return source, samples * np.where(in_volts, 1e6, 1.0), notes
+
+
+def _whole_samples(raw: "BaseRaw", picks: list[int]) -> Floats:
+    """Return [n_samples, n_channels], up to the first sample that MNE cannot read."""
+
+    def fails(stop: int) -> bool:
+        try:
+            raw.get_data(picks, stop - 1, stop)
+        except (ValueError, RuntimeError, OSError):
+            return True
+        return False
+
+    n_whole = bisect.bisect_left(range(1, raw.n_times + 1), True, key=fails)
+    return raw.get_data(picks, 0, max(n_whole, 1)).T
 
 
 def _within(events: Events, duration: float, table: Path, notes: list[str]) -> list[flashes.Character]:

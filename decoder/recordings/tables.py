@@ -6,6 +6,7 @@ import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from unicodedata import normalize
 
 import numpy as np
 
@@ -46,7 +47,9 @@ class Table:
 
     def numbers(self, name: str, *, whole: bool = False) -> Floats:
         """Parse a column, with NaN where a cell is empty. The column as a whole settles what a comma or point means."""
-        cells = [re.sub(r"[\s'\u2019]", "", cell).replace("\u2212", "-") for cell in self.cells(name)]
+        cells = [
+            re.sub(r"[\s'\u2019]", "", normalize("NFKC", cell)).replace("\u2212", "-") for cell in self.cells(name)
+        ]
         decimal = _decimal_mark(cells, whole)
         values = np.full(len(cells), np.nan)
         for row, cell in enumerate(cells):
@@ -84,6 +87,8 @@ def read_table(path: Path, spellings: Mapping[str, str], required: Collection[st
         if sum(map(bool, names)) >= 2 and any(name in required for name in names):
             return _read_rows(path, lines, start, delimiter, names)
     first = next((line.strip()[:80] for line in lines if line.strip()), "")
+    if not first:
+        raise SpellerError(f"{path} is empty. Save the table again.")
     raise SpellerError(
         f"{path} has no header that names an {' or '.join(list(required)[:2])} column and what flashed; "
         f"it starts with {first!r}. docs/recordings.md lists the columns."
@@ -103,6 +108,8 @@ def _read_rows(path: Path, lines: list[str], start: int, delimiter: str, names: 
             cells = [cell.strip() for cell in row]
             # Tables of several runs, joined end to end, repeat their header.
             if not any(cells) or cells[0].startswith("# ") or lines[start + reader.line_num] == lines[start]:
+                continue
+            if reader.line_num == 1 and not re.search(r"\d", "".join(cells)):  # A line of units.
                 continue
             table.lines.append(start + 1 + reader.line_num)
             if any(cells[len(names) :]):

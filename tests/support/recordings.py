@@ -84,7 +84,9 @@ def bci2000_file(run, parameters, *, sample_type="int16", first_line="BCI2000V= 
     lines = ["[ State Vector Definition ]"]
     lines += [f"{name} 11 0 {(3 + 11 * n) // 8} {(3 + 11 * n) % 8}" for n, name in enumerate(states)]
     lines += ["[ Parameter Definition ]"]
-    lines += [f"Some:Section list {name}= {value} // about it" for name, value in parameters.items()]
+    for name, value in parameters.items():
+        kind = "matrix" if "Definition" in name else "list" if " " in str(value) else "string"
+        lines.append(f"Some:Section {kind} {name}= {value} // about it")
     rest = "\r\n".join(["", *lines, "", ""]).encode("latin-1")
     sizes = f"SourceCh= {run.n_channels} StatevectorLen= {vectors.shape[1]}"
     sizes += f" DataFormat= {sample_type}" if first_line else ""

@@ -68,11 +68,16 @@ def test_words_commands_and_escapes(tmp_path):
 
 def test_version_1_counts_columns_first(tmp_path):
     definitions = "36 {Display Enter Size} " + " ".join(f"{key} {key} 1" for key in KEYS)
-    parameters = {"SamplingRate": 240, "NumMatrixColumns": "6 6 0 6", "NumMatrixRows": "6 6 0 6"}
+    parameters = {"SamplingRate": 240, "NumMatrixColumns": 6, "NumMatrixRows": 6}
     run = spelling("BY", rows_first=False)
     file = bci2000_file(run, parameters | {"TargetDefinitionMatrix": definitions}, first_line="")
     recording = read_bytes_as_recording(tmp_path, file)
     assert (spelt(recording), lit_keys(recording), recording.source.sfreq) == ("BY", run.lit, 240)
+
+
+def test_the_earliest_files_imply_the_standard_keyboard(tmp_path):
+    file = bci2000_file(spelling("BY", rows_first=False), {"SamplingRate": 240, "TextToSpell": "%"}, first_line="")
+    assert spelt(read_bytes_as_recording(tmp_path, file)) == "BY"
 
 
 def test_the_text_to_spell_settles_the_order_of_codes(tmp_path):

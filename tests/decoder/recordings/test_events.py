@@ -65,6 +65,12 @@ def test_other_events_are_skipped_and_rows_may_come_in_any_order(tmp_path):
     assert [tuple(np.flatnonzero(lit)) for each in events.characters for lit in each.lit] == RUN.lit
 
 
+def test_a_cue_may_give_the_keyboard_and_the_target(tmp_path):
+    text = "onset,trial_type,letter,keyboard\n0,cue,c,AB|CD\n1,row1,,\n1.2,col2,,\n"
+    (character,) = events_of(tmp_path, text).characters
+    assert (character.keyboard.keys, character.target, len(character.onsets)) == (tuple("ABCD"), 2, 2)
+
+
 def test_trial_numbers_and_a_keyboard_of_its_own(tmp_path):
     text = "onset,row,column,target_key,trial,keyboard\n1,1,,no,1,yes no|A B\n1.2,,2,,,\n1.4,2,,A,2,\n"
     characters = events_of(tmp_path, text).characters
@@ -82,6 +88,7 @@ def test_trial_numbers_and_a_keyboard_of_its_own(tmp_path):
         ("onset,code,is_target\n1,1,maybe", "line 2: the target flag is 'maybe'"),
         ("onset,code\n1,1\n1.001,1\n1.002,1", "under 10 ms apart"),
         ("onset,value\n" + "".join(f"{n},{1 + n % 2}\n" for n in range(60)), "2 different codes"),
+        ("onset,code\n", "a header but no flashes"),
         ("onset,code,format_version\n1,1,2", "newer version"),
         (as_csv(ONSET | {"code": CODES, "letter": ["A"] * 36} | TARGET), "line 2: .* do not fit"),
     ],

@@ -3,6 +3,7 @@ import pytest
 
 from decoder.errors import SpellerError
 from decoder.recordings import read_recording
+from decoder.recordings.export import export_recording
 from tests.support.recordings import at_flashes, edf_file, lit_keys, mat_file, read_bytes_as_recording, spelling, spelt
 
 RUN = spelling("HI", rows_first=True)
@@ -31,6 +32,17 @@ def test_an_eeglab_file_with_its_table_beside_it(tmp_path):
     recording = read_recording(tmp_path / "sub-1_eeg.set")
     assert spelt(recording) == "HI"
     np.testing.assert_allclose(at_flashes(recording), 100, rtol=1e-6)
+
+
+@pytest.mark.parametrize(("output", "suffix"), [("run.fif", ".fif"), ("bids", ".eeg")])
+def test_cut_fif_and_brainvision_files_give_what_is_whole(tmp_path, output, suffix):
+    whole = read_bytes_as_recording(tmp_path, EDF, events=write_events(tmp_path / "e.tsv"))
+    (file,) = (file for file in export_recording(whole, tmp_path / output) if file.suffix == suffix)
+    file.write_bytes(file.read_bytes()[: file.stat().st_size // 2 + 1])
+    recording = read_recording(file)
+    assert spelt(recording) == "H"
+    assert "cut short" in recording.warnings[0]
+    np.testing.assert_allclose(recording.samples, whole.samples[: len(recording.samples)], atol=1e-4)
 
 
 def test_without_a_table_the_remedy_is_named(tmp_path):

@@ -17,6 +17,7 @@ def table_of(tmp_path, text):
         "Onset ;CODE;\n\n1,5;3;\n;;\n1.200,25;;\n",
         'sep=,\nMy run, day 2\n"code", "onset"\n3, 1.5\n,"1,200.25"\n',
         "note\tonset\tcode\nx\t1.5E0\t3.0\nnote\tonset\tcode\ny\t1 200.25\n",
+        "onset,code\ns,-\n\uff11\uff0e\uff15,3\n1200.25",
         "onset   code\n1.5     3\n1200.25\n",
     ],
 )
@@ -42,6 +43,7 @@ def test_the_column_settles_what_a_mark_means(tmp_path, cells, whole, values):
         ("onset,code\n\n1,5,3", "line 3: it has 3 cells under 2 headings"),
         ("onset;code\n1.5\n2,5", "line 3: onset is '2,5'"),
         ("onset,code\nsoon,1", "line 2: onset is 'soon'"),
+        ("\n", "is empty"),
         ("1.5,3\n2.5,4", "no header"),
     ],
 )
