@@ -71,11 +71,15 @@ def _listed(streams: list[Stream]) -> str:
 
 
 def _eeg_candidates(streams: dict[int, Stream], wanted: str) -> list[int]:
-    """The stream of that name, or else those of type EEG, or else any that are regularly sampled numbers."""
+    """The stream of that name or source id, or else those of type EEG, or else any regularly sampled numbers."""
     signals = {n: each for n, each in streams.items() if each.value_format != "string" and each.sfreq >= MIN_SFREQ}
     if not signals:
         raise Unreadable(f"it holds no EEG. Its streams with samples are: {_listed(list(streams.values()))}.")
-    named = [number for number, each in signals.items() if each.name.casefold() == wanted.casefold()]
+    named = [
+        number
+        for number, each in signals.items()
+        if each.name.casefold() == wanted.casefold() or each.header.findtext("source_id") == wanted
+    ]
     typed = [number for number, each in signals.items() if each.header.findtext("type", "").strip().upper() == "EEG"]
     return (named if wanted else []) or typed or list(signals)
 
@@ -148,6 +152,7 @@ def _choose_eeg(candidates: list[_Series], flash_times: Floats) -> list[_Series]
     for earlier, later in itertools.pairwise(parts):
         if _source(earlier.stream) != _source(later.stream) or later.stamps[0] < earlier.stamps[-1]:
             raise Unreadable(
-                f"several streams could be the EEG: {_listed([part.stream for part in parts])}. Name one with --stream."
+                f"several streams could be the EEG: {_listed([part.stream for part in parts])}. "
+                "Give its name or source id with --stream."
             )
     return parts

@@ -133,6 +133,7 @@ def xdf_stream(number, name, kind, values, stamps, *, sfreq=0, offset=0.0, clock
     n_channels, value_format = (1, "string") if is_text else (values.shape[1], values.dtype.name)
     header = (
         f"<info><name>{name}</name><type>{kind}</type><channel_count>{n_channels}</channel_count>"
+        f"<source_id>serial-{number}</source_id>"
         f"<nominal_srate>{sfreq}</nominal_srate><channel_format>{value_format}</channel_format></info>"
     )
     bodies = [struct.pack("<BI", 4, len(v.encode())) + v.encode() if is_text else v.tobytes() for v in values]

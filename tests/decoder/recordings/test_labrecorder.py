@@ -50,6 +50,7 @@ def test_two_amplifiers_are_listed_until_one_is_named(tmp_path):
     with pytest.raises(SpellerError, match=r"'Ours'.*'Next room'"):
         read_bytes_as_recording(tmp_path, file)
     assert read_bytes_as_recording(tmp_path, file, stream="aux").source.name == "Aux"
+    assert read_bytes_as_recording(tmp_path, file, stream="serial-2").source.name == "Next room"
 
 
 def test_a_restarted_amplifier_and_keyboard_are_joined_and_a_stale_stream_ignored(tmp_path):
