@@ -61,6 +61,11 @@ class Decoder:
     def voided_flashes(self) -> int:
         return self._epocher.voided
 
+    @property
+    def next_due(self) -> float:
+        """No EEG stamped before this time can bring an event."""
+        return self._epocher.next_due
+
     def push_eeg(self, samples: Floats, stamps: Floats) -> list[Event]:
         """Take [n_samples, n_source_channels] with their raw stamps."""
         return self._decode(self._epocher.push_eeg(samples, stamps))

@@ -14,7 +14,7 @@ from decoder.source import Source
 from decoder.streams import Subscription, choose_eeg
 
 SILENCE_S = 0.7
-_MOST_AT_ONCE = 512
+MOST_AT_ONCE = 1024
 _FLOAT32_HOLDS = (pylsl.cf_float32, pylsl.cf_int16, pylsl.cf_int8)
 
 
@@ -59,7 +59,7 @@ class EegInlet:
             self._take_up(now)
         if self._subscription.connection is None:
             time.sleep(timeout)
-        if (chunk := self._subscription.pull(timeout, _MOST_AT_ONCE)) is None:
+        if (chunk := self._subscription.pull(timeout, MOST_AT_ONCE)) is None:
             return None
         # A copy, or every sample would keep pylsl's whole buffer alive.
         samples, stamps = chunk[0].astype(np.float64 if self.double else np.float32), chunk[1]

@@ -74,6 +74,11 @@ class Epocher:
         self._shown = 0
         self._open: list[_OpenHalf] = []
 
+    @property
+    def next_due(self) -> float:
+        """No EEG stamped before this time can bring an event."""
+        return self._markers[0].time + self._buffer.epoch_span if self._markers else np.inf
+
     def push_eeg(self, samples: Floats, stamps: Floats) -> list[EpochEvent]:
         """Take [n_samples, n_source_channels] with their raw stamps. The arrays must not change afterwards."""
         if len(stamps):
@@ -94,9 +99,7 @@ class Epocher:
         return events + self._resolve() + self._close_all()
 
     def _epoch_due(self) -> bool:
-        if not (self._markers and self._chunks):
-            return False
-        return bool(self._chunks[-1][1][-1] >= self._markers[0].time + self._buffer.epoch_span)
+        return bool(self._chunks and self._chunks[-1][1][-1] >= self.next_due)
 
     def _filter_waiting(self) -> list[EpochEvent]:
         if not self._chunks:

@@ -1,7 +1,9 @@
 """The live decoder: LSL in, the core in the middle, ZeroMQ and a recording out."""
 
+import math
 import secrets
 import threading
+import time
 from collections.abc import Callable
 from pathlib import Path
 
@@ -9,7 +11,7 @@ import pylsl
 
 from decoder.arrays import Floats
 from decoder.core import Decoder, Event
-from decoder.eeg_inlet import EegInlet
+from decoder.eeg_inlet import MOST_AT_ONCE, EegInlet
 from decoder.errors import SpellerError
 from decoder.job import Job
 from decoder.marker_inlet import MarkerInlet
@@ -21,14 +23,15 @@ from decoder.recorder import Recorder
 from decoder.source import Source
 
 HEARTBEAT_S = 0.2
-_MARKER_POLL_S = 0.02
+_POLL_S = 0.04
+_WAKE_EARLY_S = 0.003
 _RATE_WINDOW_S = 10.0
 
 
 class Service:
     def __init__(self, job: Job) -> None:
         settings = job.settings
-        self._stop_rule = settings.stopping
+        self._stop_rule, self._recorded = settings.stopping, job.recorded
         self._model = Model.load(Path(job.model)) if job.model else None
         self._publisher = Publisher(settings.network, any_port=job.run is not None)
         self.address = self._publisher.address
@@ -48,15 +51,20 @@ class Service:
     def run(self, stop: threading.Event, on_problem: Callable[[str | None], None] = lambda _: None) -> None:
         """Decode until `stop` is set. `on_problem` hears each change of `status.problem`."""
         next_poll = next_heartbeat = 0.0
+        chunk = None
         try:
             while not stop.is_set():
-                chunk = self._eeg.pull(_MARKER_POLL_S)
+                # Waking for every sample would cost more than all the decoding, so sleep until one is needed.
+                if chunk is None or len(chunk[1]) < MOST_AT_ONCE:
+                    due = self._decoder.next_due if self._decoder and not self._recorded else math.inf
+                    time.sleep(min(max(due - pylsl.local_clock() - _WAKE_EARLY_S, 0.0), _POLL_S))
+                chunk = self._eeg.pull(_POLL_S)
                 if self._eeg.source and (self._eeg.source, self._eeg.double) != self._source:
                     self._start_source(self._eeg.source)
                 if chunk is not None:
                     self._take_eeg(*chunk)
                 if (now := pylsl.local_clock()) >= next_poll:
-                    next_poll = now + _MARKER_POLL_S
+                    next_poll = now + _POLL_S
                     for stamped in self._markers.pull():
                         self._take_marker(stamped)
                     if now >= next_heartbeat or (self._markers.run, self._problem(now)) != (

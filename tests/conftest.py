@@ -28,3 +28,21 @@ def home(tmp_path, monkeypatch):
     folder = tmp_path / "home"
     monkeypatch.setenv("SPELLER_HOME", str(folder))
     return folder
+
+
+@pytest.fixture(scope="session")
+def model():
+    """Fitted to the simulated typist at its usual signal level."""
+    from benchmarks.live_rig import simulated_model
+
+    from speller.simulation.amplifier import Simulation
+
+    return simulated_model(Simulation())
+
+
+@pytest.fixture
+def rig(tmp_path):
+    from tests.support.rig import Rig
+
+    with Rig(tmp_path) as rig:
+        yield rig

@@ -12,7 +12,6 @@ from rich.console import Console
 from rich.progress import Progress
 
 from calibration import NoResponseError
-from calibration.report import write_calibration_report
 from calibration.training import TrainingSet, fit_training_set, training_set
 from decoder.channels import find_channels
 from decoder.errors import SpellerError
@@ -67,6 +66,9 @@ def fit_and_report(
     select_channels: bool = False,
 ) -> Fitted:
     """Save the model and, beside it, its report. With no usable response there is a report but no model."""
+    # Plotting is slow to import, and the demo does without it.
+    from calibration.report import write_calibration_report
+
     report = unused_path(path.with_name(f"{path.name}.html") if path.suffix == ".html" else path.with_suffix(".html"))
     try:
         model = fit_training_set(

@@ -79,7 +79,7 @@ def _objection(model: Model, source: Source, check: SignalCheck) -> str | None:
         for label, place in zip(model.channels, places, strict=True)
         if place is None or check.channels[place].state in ("flat", "railed")
     ]
-    if len(lost) == len(places) and not any(place is not None for place in places):
+    if all(place is None for place in places):
         return (
             f"The model needs {', '.join(lost)}, but {source.name} has {', '.join(source.channels)}. "
             "Set [amplifier] labels, or calibrate again."
@@ -93,9 +93,7 @@ def _compare_timing(model: Model, timing: FlashTiming) -> None:
     if model.timing:
         then, now = model.timing.on_ms + model.timing.off_ms, timing.on_ms + timing.off_ms
         if abs(now - then) > _NOTABLE_PERIOD_CHANGE * then:
-            tell(
-                f"The model was calibrated with flashes {then:.0f} ms apart, not {now:.0f}. Calibrate again at this speed."
-            )
+            tell(f"The model is for flashes {then:.0f} ms apart, not {now:.0f}. Calibrate again at this speed.")
 
 
 def decode(arguments: Namespace, settings: Settings) -> Reply:

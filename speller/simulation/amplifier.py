@@ -69,7 +69,7 @@ class SimulatedAmplifier:
             if self._light_delay_s is not None:
                 light = self._light(times - earlier_flash), self._light(times - self._last_flash)
                 samples = np.column_stack([samples, np.maximum(*light)])
-            samples, stamps, _ = hardware.transmit(samples, times, time.time() - pylsl.local_clock())
+            samples, stamps = hardware.transmit(samples, times, time.time() - pylsl.local_clock())
             if len(stamps) and not self.silent:
                 outlet.push_chunk(samples, stamps.tolist())
 

@@ -24,15 +24,15 @@ POSITIONS = {
     "CP3": (-0.47, -0.27),
     "CP4": (0.47, -0.27),
 }
-_NOISE_MICROVOLTS = 11.0
+_NOISE_MICROVOLTS = 7.5
 _SENSOR_MICROVOLTS = 1.5
-_ALPHA_MICROVOLTS = 6.0
+_ALPHA_MICROVOLTS = 4.0
 _BLINKS_PER_S = 0.15
 _LATENCY_JITTER_S = 0.025
 _RESPONSE_S = 0.9
 # Centre on the scalp, spread on the scalp, latency, width and microvolts.
-_N200 = ((0.0, -0.95), 0.6, 0.21, 0.035, -3.2)
-_P300 = ((0.0, -0.3), 0.65, 0.34, 0.065, 4.4)
+_N200 = ((0.0, -0.95), 0.6, 0.21, 0.035, -5.2)
+_P300 = ((0.0, -0.3), 0.65, 0.34, 0.065, 7.0)
 _VISUAL = ((0.0, -1.0), 0.5, 0.11, 0.02, 1.5)
 _BLINK = ((0.0, 1.2), 0.55, 0.3, 0.07, 130.0)
 

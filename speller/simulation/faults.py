@@ -59,8 +59,8 @@ class Hardware:
         self._rng = np.random.default_rng(seed)
         self._sent = 0
 
-    def transmit(self, samples: Floats, times: Floats, unix_offset: float = 0.0) -> tuple[Floats, Floats, Floats]:
-        """Take whole packets with their true times. Return the samples that arrive, their stamps and true times."""
+    def transmit(self, samples: Floats, times: Floats, unix_offset: float = 0.0) -> tuple[Floats, Floats]:
+        """Take whole packets with their true times. Return the samples that arrive, and their stamps."""
         numbers = self._sent + np.arange(len(samples))
         self._sent += len(samples)
         elapsed = numbers // self.packet * self.packet / self.true_sfreq
@@ -78,7 +78,7 @@ class Hardware:
         kept = ~during("dropouts", DROPOUT_S)
         if "half-missing" in self.faults:
             kept &= numbers % 2 == 0
-        return samples[kept], stamps[kept], times[kept]
+        return samples[kept], stamps[kept]
 
     def _spoil_channels(self, samples: Floats, seconds: Floats) -> Floats:
         first, second, third, fourth, fifth = np.arange(5) % samples.shape[1]

@@ -52,7 +52,7 @@ def simulate_copy_spelling(
         markers.append(Stamped(time, End(run=run, n=next(number), trial=trial)))
         generate_until(time)
     generate_until(time + _MARGIN_S)
-    samples, stamps, _ = (np.concatenate(part) for part in zip(*chunks, strict=True))
+    samples, stamps = (np.concatenate(part) for part in zip(*chunks, strict=True))
     return Recording(
         "simulated", "simulation", hardware.source, samples.astype(np.float32), stamps, tuple(markers), True
     )

@@ -1,0 +1,131 @@
+"""Timing: where epochs are cut, when flashes appear, and how fast a recording replays."""
+
+import os
+import time
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pylsl
+
+from benchmarks.flash_timing import virtual_display
+from benchmarks.live_rig import PLAIN, copy_spelling, own_streams, save_recording, simulated_model, wait_for
+from decoder.arrays import Floats
+from decoder.filtering import Preprocessing
+from decoder.job import Job
+from decoder.markers import FlashTiming
+from decoder.recordings import read_recording
+from decoder.settings import Settings
+from decoder.signal_buffer import SignalBuffer
+from speller.children import Child
+from speller.link import DecoderLink
+from speller.marker_outlet import MarkerOutlet
+from speller.replay import replay_offline
+from speller.schedule import FlashClock, frame_timing
+from speller.session import Session
+from speller.simulation.amplifier import Simulation
+from speller.simulation.faults import Fault, Hardware
+from speller.tasks import CopyTask
+from speller.ui import open_window
+
+_TONE_HZ = 3.0
+_SFREQ = 256.0
+
+
+def _p99_ms(errors: Floats | list[float]) -> float:
+    return float(np.percentile(np.abs(errors), 99) * 1000)
+
+
+def measure_alignment(seconds: float = 600.0) -> dict[str, Any]:
+    """The amplifier carries a rotating tone, so an epoch's phase tells when it was really cut."""
+    onsets = np.arange(2, seconds - 2, 0.15625)
+
+    def phases(faults: tuple[Fault, ...]) -> tuple[np.ndarray, Floats, Floats]:
+        hardware = Hardware("", _SFREQ, ("cos", "sin", "time"), faults, 0)
+        times = np.arange(round(seconds * _SFREQ / hardware.packet) * hardware.packet) / hardware.true_sfreq
+        angle = 2 * np.pi * _TONE_HZ * times
+        samples, stamps = hardware.transmit(np.column_stack([np.cos(angle), np.sin(angle), times]), times)
+        buffer, sent, tones = SignalBuffer(Preprocessing(), _SFREQ, [0, 1]), 0, []
+        for onset in onsets:
+            needed = int(np.searchsorted(stamps, onset + 1.5))
+            buffer.push(samples[sent:needed], stamps[sent:needed])
+            sent, epoch = needed, buffer.epoch(onset)
+            tones.append(np.full(len(Preprocessing().times), np.nan) if epoch is None else epoch[0] + 1j * epoch[1])
+        return np.array(tones), stamps, samples[:, 2]
+
+    ideal = phases(())[0]
+    faulty, stamps, truth = phases(("bursts", "rate-error", "dropouts"))
+    errors = np.angle(np.sum(faulty * ideal.conj(), axis=1)) / (2 * np.pi * _TONE_HZ)
+    whole = np.isfinite(errors)
+    return {
+        "p99_ms": _p99_ms(errors[whole]),
+        "voided_share": float(np.isnan(errors).mean()),
+        "raw_stamps_p99_ms": _p99_ms(truth[np.searchsorted(stamps, onsets[whole])] - onsets[whole]),
+    }
+
+
+class _WatchedClock(FlashClock):
+    """Notes how far each flash is from the grid that its trial began on."""
+
+    def __init__(self, timing: FlashTiming, frame_s: float) -> None:
+        super().__init__(timing, frame_s)
+        self.trials: list[list[float]] = []
+        self._grid = -np.inf
+
+    def lit(self, time: float) -> bool:
+        if self.next_onset - self._grid > 0.4:
+            self.trials.append([])
+            self._grid = self.next_onset
+        self.trials[-1].append(time - self._grid)
+        self._grid += self._period_s
+        return super().lit(time)
+
+
+def measure_flashes(folder: Path, text: str) -> dict[str, Any]:
+    """The real window and session under Xvfb, with the simulated typist and a decoder that scores every flash."""
+    settings = own_streams()
+    simulation = Simulation(name=settings.amplifier.stream, network=settings.network, response=0)
+    simulated_model(Simulation()).save(model := folder / "flashes.npz")
+    markers = MarkerOutlet(settings.network.markers)
+    typist = Child("speller.simulation", simulation)
+    try:
+        wait_for(lambda: typist.greeting, "the simulated typist")
+        with virtual_display() as display:
+            os.environ.update(DISPLAY=display, QT_QPA_PLATFORM="xcb")
+            with closing(open_window(settings.screen)) as window:
+                timing = frame_timing(settings.flash, window.frame_s)
+                job = Job(settings=settings, model=str(model), run=markers.run, recordings=str(folder))
+                with DecoderLink(markers, job, timing) as link:
+                    session = Session(CopyTask(PLAIN, text, 15), link, timing, window.frame_s, "rows-columns")
+                    session.clock = clock = _WatchedClock(timing, window.frame_s)
+                    window.run(session)
+    finally:
+        typist.stop()
+    errors = np.array(clock.trials)
+    return {
+        "flashes": errors.size,
+        "late": clock.late_flashes,
+        "median_ms": float(np.median(errors) * 1000),
+        "p99_ms": _p99_ms(errors),
+        "drift_ms_per_trial": float(1000 * np.mean(np.median(errors[:, -30:], 1) - np.median(errors[:, :30], 1))),
+        "plain_sleep_drift_ms_per_trial": _sleep_drift(errors.shape[1] - 30, (timing.on_ms + timing.off_ms) / 1000),
+    }
+
+
+def _sleep_drift(count: int, period_s: float) -> float:
+    start = pylsl.local_clock()
+    for _ in range(count):
+        time.sleep(period_s)
+    return float(1000 * (pylsl.local_clock() - start - count * period_s))
+
+
+def measure_replay(folder: Path) -> dict[str, Any]:
+    """A 16-channel, 256 Hz recording, from opening the file to the last selection."""
+    model = simulated_model(Simulation(n_channels=16))
+    recording = copy_spelling(Simulation(n_channels=16, seed=1), "PACK MY BOX WITH FIVE DOZEN JUGS", 15)
+    path = save_recording(recording, folder / "replay.xdf")
+    start = time.perf_counter()
+    replay_offline([read_recording(path)], model, Settings(), sequences=15)
+    seconds = len(recording.stamps) / recording.source.sfreq
+    return {"recording_s": seconds, "times_real_time": seconds / (time.perf_counter() - start)}
