@@ -58,8 +58,9 @@ class Composer:
         self._pending: str | None = None
         self._last: _Choice | None = None
         self._last_typed: _Choice | None = None
+        # This message as it stood when it was last learnt.
         self._learnt = ""
-        # The words that were on offer at each beginning of the word being typed.
+        # The words that were on offer at each beginning of the text.
         self._offered: dict[str, tuple[str, ...]] = {}
         self._shown: tuple[str, ...] = ()
         self._board: Board | None = None
@@ -107,6 +108,8 @@ class Composer:
         self._last = _Choice(self.text, self._shown, key, selection)
         if k.content(key):
             self._last_typed = self._last
+            if not self.text:
+                self._learnt = ""
         actions = self._command(key)
         self._editor.press(key)
         if key == k.NEXT_PAGE:
@@ -141,8 +144,8 @@ class Composer:
     def _learn(self) -> None:
         """Learn from finished messages only, so that errors that were corrected teach nothing."""
         message = self.text.strip()
-        if self._language and self._settings.language.learn and message:
-            self._language.learn(message, replacing=self._learnt if message.startswith(self._learnt) else "")
+        if self._language and self._settings.language.learn and message and message != self._learnt:
+            self._language.learn(message, replacing=self._learnt)
             self._learnt = message
 
     def _sleep(self) -> None:
@@ -191,9 +194,9 @@ class Composer:
     def _predict(self) -> Prediction | None:
         """Words that were offered earlier in this word, and passed over, make way for others."""
         start = len(self.text) - len(partial_word(self.text))
+        self._offered = {text: words for text, words in self._offered.items() if self.text.startswith(text)}
         beginnings = (self.text[:end] for end in range(start, len(self.text)))
-        self._offered = {text: self._offered[text] for text in beginnings if text in self._offered}
-        passed = frozenset(word for words in self._offered.values() for word in words)
+        passed = frozenset(word for text in beginnings for word in self._offered.get(text, ()))
         return self._language.predict(self.text, passed) if self._language else None
 
     def _shortcuts(self) -> list[str]:

@@ -50,8 +50,8 @@ def _neighbours(key: int, n_keys: int, columns: int) -> set[int]:
 
 def _scatter(apart: list[set[int]], rng: np.random.Generator) -> HalfSequence:
     """Put each key in the smallest group that holds none of those it must stay apart from."""
-    # With more groups than keys in a group, some flash always shares no key with the one before.
-    groups: list[set[int]] = [set() for _ in range(min(math.isqrt(len(apart)) + 2, len(apart)))]
+    # With more groups than keys in a group, some flash shares no key with the one before.
+    groups: list[set[int]] = [set() for _ in range(min(math.isqrt(len(apart)) + 1, len(apart)))]
     for key in rng.permutation(len(apart)).tolist():
         if not (allowed := [group for group in groups if group.isdisjoint(apart[key])]):
             allowed = [set()]

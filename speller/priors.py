@@ -4,10 +4,9 @@ from collections.abc import Mapping, Sequence
 
 from speller import keys as k
 from speller.language import Prediction
-from speller.language.prediction import character_weights, floored
+from speller.language.prediction import OVERLOOKED, character_weights, floored
 
-# The share of typists who take their word when it is on offer.
-_TAKES_SUGGESTION = 0.9
+# The share of the prior that is spread evenly, so that any key can be typed.
 _FLOOR = 0.2
 _FLOOR_WITHOUT_PREDICTION = 0.5
 _MIN_DOUBT, _MAX_DOUBT = 0.02, 0.5
@@ -65,7 +64,7 @@ def _text_weights(keys: Sequence[str], prediction: Prediction) -> list[float]:
     for key in keys:
         name, word = k.parse(key)
         if name == "word":
-            taken[key] = _TAKES_SUGGESTION * prediction.words[word]
+            taken[key] = (1 - OVERLOOKED) * prediction.words[word]
             characters[f"{word} "[len(prediction.prefix)]] -= taken[key]
     return [taken.get(key, weight) for key, weight in zip(keys, character_weights(keys, characters), strict=True)]
 

@@ -203,7 +203,7 @@ def _prediction_times(phrases: Sequence[str]) -> dict[str, Any]:
 
 def _remembering(language: LanguageModel) -> LanguageModel:
     """Everybody types the same phrases, so most predictions are needed many times."""
-    language.predict = functools.lru_cache(5000)(language.predict)  # type: ignore[method-assign]
+    language.predict = functools.lru_cache(5000)(language.predict)  # type: ignore[assignment, method-assign]
     return language
 
 

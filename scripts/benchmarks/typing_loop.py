@@ -1,7 +1,6 @@
 """The closed loop: a typist who corrects every error, the real keyboard logic, and a real person's evidence."""
 
 import itertools
-import os
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
@@ -77,7 +76,7 @@ def best_fixed_sequences(evidence: Floats, flash: FlashSettings) -> int:
     counts = np.arange(1, sequences.shape[1] + 1)
     totals = np.array([np.roll(sequences, start, axis=1).cumsum(axis=1) for start in counts])
     accuracy = (totals.argmax(axis=-1) == 0).all(axis=-1).mean(axis=(0, 1))
-    seconds = [_trial_seconds(2 * SIDE * count, flash) for count in counts]
+    seconds = [_trial_seconds(2 * SIDE * count, flash) for count in counts.tolist()]
     return int(counts[np.argmax((2 * accuracy - 1) / seconds)])
 
 
@@ -99,7 +98,7 @@ def type_phrases(
             tally.seconds += seconds
             tally.trials += 1
             tally.misses += selection.index != wanted
-        tally.characters += len(os.path.commonprefix([composer.text, phrase]))
+        tally.characters += max(end for end in range(len(phrase) + 1) if composer.text.startswith(phrase[:end]))
     return tally
 
 

@@ -8,19 +8,17 @@ from speller import keys as k
 from speller.editor import partial_word
 from speller.language.counts import ORDER, Counts
 from speller.language.english import SpokenEnglish
-from speller.language.prediction import Prediction, character_weights, floored
+from speller.language.prediction import OVERLOOKED, Prediction, character_weights, floored
 from speller.language.spelling import Spelling
 from speller.language.user_words import UserWords
 from speller.language.vocabulary import END, START, sentences
 
 # Weights beside the vocabulary's 1. Codes and serial numbers come in runs.
 _SPELLED_LIKE_A_WORD = 0.02
-_ANY_STRING = 0.03
+_ANY_STRING = 0.005
 _ANY_STRING_AGAIN = 20.0
-# The chance that a typist overlooks their word among the suggestions.
-_OVERLOOKED = 0.05
 # Only this much of the text matters.
-_CONTEXT = 80
+_CONTEXT = 60
 _SPELLING_WORDS = 15_000
 # Other programs' recordings copy words from a list, often with no spaces and with errors left in.
 _FOREIGN_FLOOR = 0.2
@@ -41,7 +39,7 @@ class LanguageModel:
         return self._user.notice
 
     def learn(self, message: str, replacing: str = "") -> None:
-        """Learn a finished message, in place of an earlier and shorter form of it."""
+        """Learn a finished message, in place of an earlier form of it."""
         self._user.learn(message, replacing)
 
     def predict(self, text: str, passed: Collection[str] = ()) -> Prediction:
@@ -53,7 +51,7 @@ class LanguageModel:
         ending = words.pop(END, 0.0)
         for word in passed:
             if word in words:
-                words[word] *= _OVERLOOKED
+                words[word] *= OVERLOOKED
         any_string = _ANY_STRING
         if len(history) > 1:
             any_string += _ANY_STRING_AGAIN * self._randomness(history[-1]) ** 2
@@ -81,7 +79,9 @@ class LanguageModel:
                 reached[end] += _RUN_ON * reached[start] * sum(self._word_probabilities(prefix[start:end]))
             if stop == len(prefix):
                 rest = prefix[start:]
-                for character, weight in self._next_characters(self._completions((), rest), rest, _ANY_STRING).items():
+                words = self._completions((), rest)
+                words.pop(END, None)
+                for character, weight in self._next_characters(words, rest, _ANY_STRING).items():
                     characters[character] += reached[start] * weight
         return floored(keys, character_weights(keys, characters), _FOREIGN_FLOOR)
 

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from speller import keys as k
 from speller.language.vocabulary import unaccented
 
+# The chance that a typist overlooks their word among the suggestions.
+OVERLOOKED = 0.1
 # No key starts a trial likelier than this, so that the EEG always has the last word.
 _CEILING = 0.75
 # How likely one suggestion must be, and all of them together.

@@ -25,8 +25,8 @@ def add_file_text(counts: Counts, text: str, *, mixed: bool = False) -> None:
     numbers = [re.sub(r"['\s]", "", entry[1]) for entry in entries if entry]
     # 1,234 and 1.234 are thousands only if every number in the file can be read that way.
     grouped = all(number.isdigit() or _GROUPED.fullmatch(number) for number in numbers)
-    for (words, _), number in zip(filter(None, entries), numbers, strict=True):
-        counts.add_entry(sentences(words)[0], _value(number, grouped))
+    for (listing, _), number in zip(filter(None, entries), numbers, strict=True):
+        counts.add_entry(sentences(listing)[0], _value(number, grouped))
     if listed and not mixed:
         return
     n_words = 0

@@ -17,6 +17,8 @@ _RATE = 22_050
 _TONES_HZ = (960, 720) * 4
 _TONE_S = 0.25
 _GAP_S = 0.3
+# A player that takes this long has hung, and the next one gets its turn.
+_STUCK_S = 8.0
 
 
 def write_siren(path: Path) -> None:
@@ -33,7 +35,7 @@ class Siren:
 
     def __init__(self, report: Callable[[str], None]) -> None:
         self._report = report
-        self._runner = Runner()
+        self._runner = Runner(_STUCK_S)
         self._stopped = threading.Event()
         self._thread = threading.Thread(target=self._ring, name="alarm", daemon=True)
         self._thread.start()

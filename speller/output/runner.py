@@ -7,12 +7,12 @@ from collections.abc import Sequence
 
 from speller.output.programs import Command
 
-_TIMEOUT_S = 120.0
 _NO_CONSOLE = getattr(subprocess, "CREATE_NO_WINDOW", 0)
 
 
 class Runner:
-    def __init__(self) -> None:
+    def __init__(self, timeout_s: float = 120.0) -> None:
+        self._timeout_s = timeout_s
         self._lock = threading.Lock()
         self._process: subprocess.Popen[bytes] | None = None
         self._stopped = False
@@ -51,7 +51,7 @@ class Runner:
         name = command.arguments[0]
         with process:
             try:
-                errors = process.communicate(command.input, _TIMEOUT_S)[1].decode(errors="replace").strip()
+                errors = process.communicate(command.input, self._timeout_s)[1].decode(errors="replace").strip()
             except subprocess.TimeoutExpired:
                 process.kill()
                 return f"{name} did not finish"
@@ -59,4 +59,5 @@ class Runner:
         failure = next((line for line in errors.splitlines() if line.lower().startswith("error")), "")
         if self._stopped or not (process.returncode or failure):
             return ""
-        return f"{name}: {(failure or errors.partition(chr(10))[0] or f'exit status {process.returncode}')[:100]}"
+        reason = failure or errors.partition("\n")[0] or f"exit status {process.returncode}"
+        return f"{name}: {reason[:100]}"

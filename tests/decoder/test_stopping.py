@@ -1,0 +1,59 @@
+import numpy as np
+import pytest
+
+from decoder.posterior import KeyPosterior
+from decoder.stopping import StopRule
+
+GRID = np.arange(36).reshape(6, 6)
+
+
+def trial(rule, rng, *, separation=2.0, attended=True, offset=0.0, prior=None):
+    """Key 0 is the attended one. Return the verdict and the posterior."""
+    posterior = KeyPosterior(36, prior)
+    verdict = "continue"
+    while verdict == "continue":
+        evidence = rng.normal(offset - separation**2 / 2, separation, 6)
+        evidence[0] += attended * separation**2
+        posterior.update((GRID.T if posterior.half_sequences % 2 else GRID).tolist(), evidence)
+        verdict = rule.judge(posterior)
+    return verdict, posterior
+
+
+def trials(count, rule, **conditions):
+    rng = np.random.default_rng(0)
+    return [trial(rule, rng, **conditions) for _ in range(count)]
+
+
+@pytest.mark.parametrize("offset", [0, -3], ids=["as calibrated", "shrunken responses"])
+def test_an_attended_key_is_selected_early(offset):
+    outcomes = trials(100, StopRule(), offset=offset)
+    assert sum(verdict == "select" and posterior.best == 0 for verdict, posterior in outcomes) >= 95
+    assert np.mean([posterior.half_sequences for _, posterior in outcomes]) < 10
+
+
+@pytest.mark.parametrize("offset", [0, 5], ids=["as calibrated", "every flash looks like a target"])
+def test_little_is_selected_when_nobody_attends(offset):
+    outcomes = trials(300, StopRule(), attended=False, offset=offset)
+    assert np.mean([verdict == "select" for verdict, _ in outcomes]) <= 1 / StopRule().attention_odds
+    assert np.median([posterior.half_sequences for _, posterior in outcomes]) < 30
+
+
+def test_zero_odds_always_end_in_a_key():
+    assert {verdict for verdict, _ in trials(50, StopRule(attention_odds=0), attended=False)} == {"select"}
+
+
+def test_without_early_stopping_every_sequence_is_used():
+    outcomes = trials(10, StopRule(early=False, max_sequences=4)) + trials(10, StopRule(early=False), attended=False)
+    assert [posterior.half_sequences for _, posterior in outcomes] == [8] * 10 + [30] * 10
+
+
+def test_one_sequence_can_be_enough():
+    assert {verdict for verdict, _ in trials(10, StopRule(max_sequences=1), separation=8)} == {"select"}
+
+
+def test_the_prior_never_selects_on_its_own():
+    sure = [1e6] + [1] * 35
+    ((verdict, _),) = trials(1, StopRule(), separation=0.01, prior=sure)
+    assert verdict == "nothing"
+    ((_, posterior),) = trials(1, StopRule(attention_odds=0), separation=0.01, prior=sure)
+    assert posterior.half_sequences == 30

@@ -1,0 +1,33 @@
+import pytest
+
+from decoder.errors import SpellerError
+from decoder.settings import LanguageSettings
+from speller.language import load_language
+
+SPANISH = "El niño quiere agua. La niña quiere café.\nEl niño quiere agua fría. ¿Qué quieres tú?\n"
+
+
+def load(tmp_path, text, encoding="utf-8"):
+    path = tmp_path / "language.txt"
+    path.write_bytes(text.encode(encoding))
+    return load_language(LanguageSettings(file=str(path)), None)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+def test_another_language_replaces_english(tmp_path, encoding):
+    spanish = load(tmp_path, SPANISH, encoding)
+    assert spanish.predict("EL NIÑO QUIERE ").best_words(1) == ("AGUA",)
+    assert spanish.predict("TH").best_words(6) == ()
+
+
+def test_accented_words_are_found_from_plain_keys(tmp_path):
+    spanish = load(tmp_path, SPANISH)
+    assert spanish.predict("EL NIN").best_words(1) == ("NIÑO",)
+    assert spanish.key_prior(("N", "X"), "NI")[0] > 0.7
+    assert spanish.key_prior(("N", "Ñ"), "NI")[1] > 0.7
+
+
+@pytest.mark.parametrize("text", ["", "# nothing\n\n", "?!"])
+def test_a_file_without_words_is_refused(tmp_path, text):
+    with pytest.raises(SpellerError, match="has no words"):
+        load(tmp_path, text)

@@ -1,0 +1,40 @@
+import functools
+
+from decoder.messages import Selection
+from decoder.settings import LanguageSettings, Settings
+from speller.intent import wanted_key
+from speller.language import load_language
+
+# Tests share one language model, so none may teach it.
+SETTINGS = Settings(language=LanguageSettings(learn=False))
+
+
+@functools.cache
+def english():
+    return load_language(SETTINGS.language, None)
+
+
+def choose(composer, *keys, confidence=0.97, probabilities=(), seconds=10.0):
+    """Select each key in turn; None is a trial that nobody attended. Return the last one's actions."""
+    for key in keys:
+        index = None if key is None else composer.board().keys.index(key)
+        selection = Selection(
+            run="test", trial=0, key=key, index=index, confidence=confidence, flashes=24, probabilities=probabilities
+        )
+        actions = composer.select(selection, seconds)
+    return actions
+
+
+def type_out(composer, goal):
+    """Type the goal without error, and return the keys that it took."""
+    taken = []
+    while (index := wanted_key(composer.board().keys, composer.text, goal)) is not None:
+        taken.append(composer.board().keys[index])
+        choose(composer, taken[-1])
+        assert len(taken) < 10 * len(goal) + 100, f"going in circles: {taken[-8:]}"
+    return taken
+
+
+def prior_of(composer, key):
+    board = composer.board()
+    return board.prior[board.keys.index(key)]
