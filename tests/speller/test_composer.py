@@ -33,8 +33,8 @@ def test_suggestions_that_were_passed_over_make_way():
     assert "WANT" in suggested(composer)
     choose(composer, "W")
     assert all(word.startswith("W") for word in suggested(composer))
-    assert "WANT" in suggested(new("I W"))
-    assert "WANT" not in suggested(composer)
+    assert suggested(composer)[0] not in suggested(new("I "))
+    assert suggested(new("I W"))[0] in suggested(new("I "))
 
 
 def test_reading_time_is_given_only_for_something_new():
