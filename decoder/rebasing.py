@@ -66,7 +66,7 @@ class Rebaser:
             self._usual_lag = min(self._usual_lag, max(self._least_lag, 0.0))
         excess = self._least_lag - (self._usual_lag if np.isfinite(self._usual_lag) else 0.0)
         self._odd_windows = self._odd_windows + 1 if abs(excess) > (0.004 if self._by_arrival else _DRIFT_S) else 0
-        if self._odd_windows >= _PATIENCE:
+        if self._odd_windows >= (2 if self._by_arrival else _PATIENCE):
             self._follow_arrival(excess)
 
     def _follow_arrival(self, shift: float) -> None:

@@ -79,7 +79,7 @@ def _list_streams() -> Reply:
 
 
 def timing(arguments: Namespace, settings: Settings) -> Reply:
-    """Uses the real keyboard and the real recording path, so that the delay is the one that typing meets."""
+    """Uses the real keyboard and recording path, so that the delay is the one that typing meets."""
     prepare_network(settings)
     with closing(SignalMonitor(settings.amplifier)) as monitor:
         source = monitor.source

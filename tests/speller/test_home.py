@@ -1,0 +1,35 @@
+import pytest
+
+from decoder.errors import SpellerError
+from decoder.private_files import write_atomic
+from decoder.settings import Settings
+from speller.home import Draft, User, display_delay_ms, save_display_delay
+
+
+@pytest.mark.parametrize("name", ["", "..", "../x", "a/b", "a\\b", "x" * 200])
+def test_a_name_is_never_a_path(name):
+    with pytest.raises(SpellerError, match="cannot be a user's name"):
+        User(Settings(), name)
+
+
+def test_the_newest_model_is_found_whatever_the_case_of_the_name():
+    user = User(Settings(), "Zoë K")
+    for _ in range(2):
+        write_atomic(newest := user.new_model(), b"")
+    assert User(Settings(), "ZOË k").newest_model() == newest
+    with pytest.raises(SpellerError, match="Users with a model: zoë k"):
+        User(Settings(), "other").newest_model()
+
+
+def test_a_draft_that_cannot_be_saved_or_read_does_not_stop_typing(tmp_path):
+    (tmp_path / "file").write_text("not a draft")
+    blocked = Draft(tmp_path / "file" / "draft.json")
+    blocked.save("HI")
+    assert "not being saved" in blocked.warning
+    assert Draft(tmp_path / "file").load() == ""
+
+
+def test_the_display_delay_is_stored():
+    assert display_delay_ms(Settings()) == 0
+    save_display_delay(Settings(), 14.5, 0.4)
+    assert display_delay_ms(Settings()) == 14.5

@@ -1,0 +1,60 @@
+from pathlib import Path
+
+import pytest
+from benchmarks.live_rig import copy_spelling, save_recording
+
+from decoder.errors import SpellerError
+from decoder.settings import Settings
+from speller.language import load_language
+from speller.replay import replay_offline
+from speller.simulation.amplifier import Simulation
+from tests.support.rig import refusal, speller_json
+
+
+@pytest.fixture(scope="module")
+def words():
+    return [copy_spelling(Simulation(seed=seed, response=1.5), word, 8) for seed, word in ((7, "WATER"), (8, "PLEASE"))]
+
+
+def test_characters_are_sliced_across_files(model, words):
+    result = replay_offline(words, model, Settings(), characters=slice(3, 7), sequences=8)
+    assert (result.typed, result.expected, result.accuracy) == ("ERPL", "ERPL", 1.0)
+    assert {selection.flashes for selection in result.selections} == {96}
+    assert result.bits_per_min == pytest.approx(60 * 5.129 / (96 * 0.15625 + 3.5), rel=1e-3)
+    with pytest.raises(SpellerError, match="none of the 11 characters"):
+        replay_offline(words, model, Settings(), characters=slice(20, 30))
+
+
+def test_the_prior_saves_flashes_on_words(model, words):
+    def flashes(language):
+        return sum(one.flashes for one in replay_offline(words, model, Settings(), language=language).selections)
+
+    assert flashes(load_language(Settings().language, None)) < flashes(None)
+
+
+def test_live_matches_offline_with_the_prior_on_a_faulty_recording(model, tmp_path):
+    faulty = Simulation(seed=9, faults=("bursts", "dropouts", "nans", "counts"))
+    model.save(tmp_path / "model")
+    command = (
+        "replay",
+        save_recording(copy_spelling(faulty, "HELLO", 6), tmp_path / "run"),
+        "--model",
+        tmp_path / "model",
+    )
+    assert speller_json(*command, "--live", "--speed", "30", "--headless") == speller_json(*command)
+
+
+def test_bigp3bci(data, tmp_path):
+    train, test = (sorted(data.glob(f"bigp3bci/*{kind}*.edf")) for kind in ("Train", "Test"))
+    fitted = speller_json("fit", *train, "-o", tmp_path / "model.npz")
+    assert fitted["verdict"] == "ready"
+    assert Path(fitted["report"]).exists()
+    command = ("replay", *test, "--model", fitted["model"])
+    offline = speller_json(*command, "--no-language")
+    assert offline["expected"] == "PULLEDFAILEDTRAVELFORMERINSIDE"
+    assert offline["accuracy"] >= 26 / 30
+    assert speller_json(*command, "--no-language", "--live", "--speed", "40") == offline
+
+
+def test_another_paradigm_is_refused(data):
+    assert "eeg2_1.dat" in refusal("inspect", data / "bci2000" / "eeg2_1.dat")
