@@ -15,7 +15,7 @@ _LENGTH_SCALE_S = 0.045
 _PEAK_S = 0.32
 _WIDTH_S = 0.22
 # Above the 1.2 of six independent flashes, because the estimated covariance flatters the data that it came from.
-_NOISE_OF_CONTRAST = 1.8
+_NOISE_OF_CONTRAST = 1.5
 _ROUNDS = 3
 _FOLDS = 8
 # With more coefficients than this, each fold costs seconds.

@@ -10,6 +10,7 @@ from decoder.arrays import Floats, Ints
 from decoder.markers import FlashTiming
 
 PAPER_TIMING = FlashTiming(on_ms=31.25, off_ms=125.0, pause_ms=3500.0)
+THRESHOLD = 0.9
 
 
 def correct_per_minute(accuracy: float, seconds_per_selection: float) -> float:
@@ -36,7 +37,7 @@ class Spelling(NamedTuple):
     flashes: float
 
 
-def spell(evidence: Floats, targets: Ints, threshold: float = 0.9) -> Spelling:
+def spell(evidence: Floats, targets: Ints, threshold: float = THRESHOLD) -> Spelling:
     """Decode characters from log odds [characters, sequences, 2, flashes], given targets [characters, 2].
 
     A sequence is rows then columns, each in key order. A character stops at the first half-sequence where its

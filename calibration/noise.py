@@ -11,7 +11,7 @@ _TAPER = 0.8
 # Epochs that were filtered or baselined one by one are not stationary. This much of that is given back.
 _RECOLOURING = 0.6
 # Noise added at every frequency with the usual scalp pattern, and on every electrode alone.
-_TEMPORAL_FLOOR = 0.03
+_TEMPORAL_FLOOR = 0.05
 _SENSOR_FLOOR = 1e-3
 _TINY = 1e-4
 
@@ -33,7 +33,7 @@ def regularise(observed: Floats) -> Floats:
     spatial, temporal = _separable(observed)
     stationary = _stationary(observed)
     flattened = _over_channels(stationary, spatial)
-    recolour = _RECOLOURING * geometric_solve(flattened, temporal) + (1 - _RECOLOURING) * np.eye(n_samples)
+    recolour = matrix_power(geometric_solve(flattened, temporal), _RECOLOURING)
     stationary = (recolour @ (stationary @ recolour).reshape(n_channels, n_samples, -1)).reshape(observed.shape)
 
     floor = _TEMPORAL_FLOOR * temporal.diagonal().mean() * np.eye(n_samples)

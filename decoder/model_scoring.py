@@ -12,7 +12,8 @@ _FLAT = 1e-3
 _WILD = 12.0
 # How much of a half-sequence's noise is judged from the half-sequence itself: its pattern over the scalp, and its size.
 _OWN_PATTERN = 0.15
-_OWN_SIZE = 0.25
+_OWN_SIZE = 0.2
+_MOST_SHARE = 4.0
 _BATCH = 128
 
 
@@ -71,8 +72,9 @@ class Guard:
         return white @ white.mT / (usable.sum(1).clip(1) * len(self.whitener))[:, None, None]
 
     def size(self, scatter: Floats) -> Floats:
-        """Each half-sequence's power relative to calibration; a median, so that a few bad channels do not set it."""
-        return np.median((scatter.diagonal(0, 1, 2) / self.covariance.diagonal())[:, self.gain > 0], axis=1)
+        """Each half-sequence's power relative to calibration. No channel can add much to it on its own."""
+        shares = np.sort(np.abs((scatter * self._precision).sum(-1))[:, self.gain > 0])
+        return np.minimum(shares, _MOST_SHARE * shares[:, shares.shape[1] // 2, None]).mean(1)
 
     def damping(self, scatter: Floats) -> Floats:
         """The usual noise covariance over each half-sequence's own, [n, channels, channels].
