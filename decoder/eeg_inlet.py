@@ -62,7 +62,8 @@ class EegInlet:
         if (chunk := self._subscription.pull(timeout, MOST_AT_ONCE)) is None:
             return None
         # A copy, or every sample would keep pylsl's whole buffer alive.
-        samples, stamps = chunk[0].astype(np.float64 if self.double else np.float32), chunk[1]
+        samples = chunk[0].astype(np.float64) if self.double else chunk[0].astype(np.float32)
+        stamps = chunk[1]
         now = pylsl.local_clock()
         if np.isfinite(samples[-1]).any():
             self._heard = now

@@ -50,7 +50,7 @@ def _load_key(settings: NetworkSettings, name: str) -> bytes:
     try:
         public, secret = zmq.auth.load_certificate(path)
     except (OSError, ValueError):
-        public = secret = None
+        public = secret = b""
     key = secret if name.endswith("secret") else public
     if key is None or len(key) != 40:
         raise SpellerError(f"{path} is missing or is not a key. Make keys with `speller keys DIR`.")
@@ -107,7 +107,7 @@ class Subscriber:
         keys = [_load_key(settings, name) for name in names]
         self.dropped = 0
         self._address: str | None = None
-        self._socket = zmq.Context.instance().socket(zmq.SUB)
+        self._socket: zmq.Socket[bytes] = zmq.Context.instance().socket(zmq.SUB)
         # Far above MAX_BYTES, because libzmq hangs up on a peer that passes it.
         self._socket.maxmsgsize = 64 * MAX_BYTES
         self._socket.subscribe(b"")

@@ -97,18 +97,12 @@ class Environment:
             self._create()
         _say("Installing the speller and what it needs. The first time takes a few minutes.")
         self._install_cpu_torch()
-        self._install_tested("--editable", ".", *self._requirements_of(extras))
+        self._install_tested("--editable", f".[{','.join(extras)}]" if extras else ".")
         if "benchmark" in extras:
             self._install_tested("--no-deps", *_WITHOUT_DEPENDENCIES)
         state = {"version": _STATE_VERSION, "fingerprint": self._fingerprint(), "extras": list(extras)}
         self._unfinished.unlink(missing_ok=True)
         self._state.write_text(json.dumps(state))
-
-    def _requirements_of(self, extras: Sequence[str]) -> list[str]:
-        import tomllib
-
-        groups = tomllib.loads((self._root / "pyproject.toml").read_text("utf-8"))["project"]["optional-dependencies"]
-        return [name for extra in extras for name in groups[extra] if not name.startswith(_WITHOUT_DEPENDENCIES)]
 
     def _install_tested(self, *wanted: str) -> None:
         # Wheels only: where a tested version has none for this Python, a newer version beats a long compilation.

@@ -9,4 +9,5 @@ if __name__ == "__main__":
     environment = Environment()
     environment.prepare(extras=["test", "benchmark"])
     os.chdir(ROOT)
-    environment.launch("python", ["-m", "pytest", "-n", "2", *sys.argv[1:]])
+    # More workers than most machines' spare cores, because the live tests spend their time waiting in real time.
+    environment.launch("python", ["-m", "pytest", "-n", "4", *sys.argv[1:]])

@@ -37,6 +37,7 @@ class Terminal:
         pass
 
     def _tell(self, view: View) -> None:
+        lines: tuple[str, ...]
         if isinstance(view, KeyboardView):
             badge = f"[{view.badge}] " if view.badge else ""
             lines = (view.warning, view.notice or f"{badge}{view.text}_   {view.status}")

@@ -15,13 +15,14 @@ from typing import Any
 
 import numpy as np
 import psutil
+import pylsl
 from msgspec.structs import replace
 
 from benchmarks.live_rig import Streaming, own_streams, simulated_model, wait_for
 from decoder.arrays import Floats
 from decoder.errors import SpellerError
 from decoder.marker_inlet import MarkerInlet
-from decoder.markers import End, FlashTiming, Marker, Trial
+from decoder.markers import End, Flash, FlashTiming, Marker, Trial
 from decoder.recordings import read_recording
 from speller.simulation.amplifier import Simulation
 
@@ -55,6 +56,7 @@ class Storm:
         self._streaming = Streaming(self._simulation)
         self._listener = MarkerInlet(settings.network.markers, eavesdrop=True)
         self._markers: list[Marker] = []
+        self._last_flash = self._slowest_pause_s = 0.0
         self._processes: set[psutil.Process] = set()
         self._start_keyboard()
 
@@ -83,7 +85,8 @@ class Storm:
         orphans = self._orphans()
         for orphan in orphans:
             orphan.kill()
-        return {"faults": dict(Counter(faults)), **self._audit(), "hangs": hangs, "orphans": len(orphans)}
+        counts = {"hangs": hangs, "orphans": len(orphans), "slowest_pause_s": self._slowest_pause_s}
+        return {"faults": dict(Counter(faults)), **self._audit(), **counts}
 
     def _start_keyboard(self) -> None:
         command = [sys.executable, "-m", "speller", "type", "--headless", "--model", "model.npz"]
@@ -91,7 +94,9 @@ class Storm:
             self._keyboard = psutil.Popen(command, cwd=self._folder, stdout=log, stderr=subprocess.STDOUT)
 
     def _listen(self) -> None:
-        self._markers += [marker for _, marker in self._listener.pull()]
+        for stamp, marker in self._listener.pull():
+            self._markers.append(marker)
+            self._last_flash = stamp if isinstance(marker, Flash) else self._last_flash
         with contextlib.suppress(psutil.NoSuchProcess):
             self._processes.update([self._keyboard, *self._keyboard.children()])
 
@@ -116,7 +121,7 @@ class Storm:
             with contextlib.suppress(psutil.NoSuchProcess):
                 self._strike_process(action, self._keyboard if victim == "keyboard" else wait_for(self._decoder))
         elif victim == "amplifier":
-            self._strike_amplifier(action, self._random.uniform(1.0, 3.0))
+            self._strike_amplifier(action, self._random.uniform(1.5, 3.0))
         else:
             self._spoil_samples(fault, self._random.uniform(0.1, 0.6))
 
@@ -139,8 +144,9 @@ class Storm:
 
     def _strike_amplifier(self, action: str, seconds: float) -> None:
         if action == "silent":
-            self._streaming.amplifier.silent = True
+            self._streaming.amplifier.silent, since = True, pylsl.local_clock()
             self._idle(seconds)
+            self._slowest_pause_s = max(self._slowest_pause_s, self._last_flash - since)
             self._streaming.amplifier.silent = False
             return
         # The next room's amplifier comes and goes while ours is away.
@@ -168,7 +174,8 @@ class Storm:
         return list(filter(_running, self._processes))
 
     def _audit(self) -> dict[str, int]:
-        selected, unreadable = {}, 0
+        selected: dict[tuple[str, int], str] = {}
+        unreadable = 0
         for path in self._folder.glob("home/users/default/recordings/*.xdf"):
             try:
                 selected |= {(one.run, one.trial): one.key or "" for one in read_recording(path).selections}

@@ -81,7 +81,8 @@ class Bench:
         command = [sys.executable, "-P", live_echo.__file__, self._settings.amplifier.stream]
         with (
             psutil.Popen(command, stdout=subprocess.PIPE, text=True) as echo,
-            zmq.Context.instance().socket(zmq.SUB) as socket,
+            zmq.Context() as context,
+            context.socket(zmq.SUB) as socket,
         ):
             try:
                 socket.subscribe(b"")

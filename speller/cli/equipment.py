@@ -85,7 +85,7 @@ def timing(arguments: Namespace, settings: Settings) -> Reply:
         source = monitor.source
     if (column := find_channels([arguments.channel], source.channels)[0]) is None:
         raise SpellerError(
-            f"{source.name} has no channel {arguments.channel}. Choose one with --channel: {', '.join(source.channels)}."
+            f"{source.name} has no channel {arguments.channel}. Give --channel one of: {', '.join(source.channels)}."
         )
     settings = replace(settings, screen=replace(settings.screen, photodiode=True))
     task = CopyTask(load_layout(KeyboardSettings(layout="plain")), "A", _TIMING_SEQUENCES)

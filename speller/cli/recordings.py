@@ -9,6 +9,7 @@ from decoder.errors import SpellerError
 from decoder.markers import Flash
 from decoder.recordings import Recording, read_recording
 from decoder.settings import Settings
+from decoder.trials import split_characters
 from speller.cli.common import Reply, tell
 from speller.editor import replay_text
 from speller.keys import symbol
@@ -33,7 +34,8 @@ def typed_text(recording: Recording) -> str:
 
 def inspect(arguments: Namespace, settings: Settings) -> Reply:
     (recording,) = read_files([arguments.file], arguments)
-    source, trials = recording.source, recording.trials
+    source = recording.source
+    trials = [character.trial for character in split_characters(recording.markers) if character.flashes]
     targets = [symbol(trial.keys[trial.target]) for trial in trials if trial.target is not None]
     grid = (math.ceil(len(trials[0].keys) / trials[0].columns), trials[0].columns) if trials else None
     data = {

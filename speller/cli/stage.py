@@ -62,7 +62,8 @@ class Stage:
         self, task: Task, timing: FlashTiming, recordings: Path, model: Path | None = None, *, external: bool = False
     ) -> Run:
         """Run the task with a decoder process of its own, or with an `external` one."""
-        job = Job(settings=self.settings, model=model and str(model), run=self.markers.run, recordings=str(recordings))
+        path = str(model) if model else None
+        job = Job(settings=self.settings, model=path, run=self.markers.run, recordings=str(recordings))
         interrupted = False
         with DecoderLink(self.markers, job, timing, external=external) as link:
             session = Session(task, link, timing, self.display.frame_s, self.settings.flash.pattern, self.badge)
