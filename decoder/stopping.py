@@ -23,7 +23,7 @@ class StopRule(Struct, frozen=True, kw_only=True):
     """The `[stopping]` settings. A trial's first marker carries them, so that a replay stops where the run did."""
 
     early: bool = True
-    threshold: Annotated[float, Meta(gt=0, lt=1)] = 0.9
+    threshold: Annotated[float, Meta(gt=0, lt=1)] = 0.95
     max_sequences: Annotated[int, Meta(ge=1, le=1000)] = 15
     # How much likelier the EEG must be with an attended key than with none. 0 always selects a key.
     attention_odds: Annotated[float, Meta(ge=0, le=MAX_ODDS)] = 15.0

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from msgspec.structs import replace
 
-from benchmarks.typing_evidence import akimpech_evidence, bigp3bci, unrelated_evidence
+from benchmarks.typing_evidence import akimpech_evidence, bigp3bci_test_runs, unrelated_evidence
 from benchmarks.typing_loop import Tally, best_fixed_sequences, look_away, type_phrases
 from decoder.arrays import Floats
 from decoder.errors import SpellerError
@@ -33,7 +33,8 @@ from speller.replay import replay_offline
 
 # The defaults, except that nothing is learnt: one person's phrases must not help the next.
 _FULL = Settings(language=LanguageSettings(learn=False))
-_UNGUARDED = replace(_FULL, stopping=replace(_FULL.stopping, attention_odds=0.0))
+# Early stopping with no test for attention, at the threshold that suits it best.
+_UNGUARDED = replace(_FULL, stopping=StopRule(threshold=0.9, attention_odds=0.0))
 _PRIOR = replace(_FULL, language=replace(_FULL.language, suggestions=False))
 _RANDOM_STRINGS = 50
 _SPELLS_AWAY = 20
@@ -48,17 +49,16 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> dict[str, Any]:
     phrases = read_phrases(arguments.phrases)
     people = akimpech_evidence(arguments.data)
-    model, test_runs = bigp3bci(arguments.data)
     timing = _prediction_times(phrases)
     language = _remembering(load_language(_FULL.language, None))
     result = measure(phrases, people, language, arguments.seed)
-    unrelated = look_away(unrelated_evidence(model, test_runs), _FULL, language, _spells(phrases) * 5, arguments.seed)
-    result["not_attending"]["false_per_10_min"]["continuous"] = unrelated[0]
-    result["not_attending"]["spells_with_any"]["continuous"] = unrelated[1]
-    result["bigp3bci"] = {
-        "no_language": _replay(test_runs, model, None),
-        "prior": _replay(test_runs, model, language),
-    }
+    result["bigp3bci"] = {}
+    if runs := bigp3bci_test_runs(arguments.data):
+        result["bigp3bci"] = {"no_language": _replay(runs, None), "prior": _replay(runs, language)}
+        flashes = np.concatenate([unrelated_evidence(model, recordings) for model, recordings in runs])
+        rate, share = look_away(flashes, _FULL, language, _spells(phrases) * 5, arguments.seed)
+        result["not_attending"]["false_per_10_min"]["continuous"] = rate
+        result["not_attending"]["spells_with_any"]["continuous"] = share
     return result | timing
 
 
@@ -178,13 +178,14 @@ def _spells(phrases: Sequence[str]) -> list[str]:
     return [phrases[number % len(phrases)][:number] for number in range(_SPELLS_AWAY)]
 
 
-def _replay(recordings: list[Recording], model: Model, language: LanguageModel | None) -> dict[str, Any]:
-    result = replay_offline(recordings, model, _FULL, language=language)
+def _replay(runs: list[tuple[Model, list[Recording]]], language: LanguageModel | None) -> dict[str, Any]:
+    results = [replay_offline(recordings, model, _FULL, language=language) for model, recordings in runs]
+    outcomes = [outcome for result in results for outcome in result.outcomes]
     return {
-        "typed": result.typed,
-        "right": sum(outcome.selection.key == outcome.wanted for outcome in result.outcomes),
-        "of": len(result.outcomes),
-        "flashes": fmean(selection.flashes for selection in result.selections),
+        "typed": " ".join(result.typed for result in results),
+        "right": sum(outcome.selection.key == outcome.wanted for outcome in outcomes),
+        "of": len(outcomes),
+        "flashes": fmean(outcome.selection.flashes for outcome in outcomes),
     }
 
 

@@ -6,28 +6,30 @@ from pathlib import Path
 import numpy as np
 
 import calibration
-from benchmarks.typing_loop import SIDE
+from benchmarks import people
+from benchmarks.people import SIDE
 from calibration.training import fit_training_set, training_set
 from decoder.arrays import Floats
 from decoder.epochs import recorded_half_sequences
 from decoder.errors import SpellerError
 from decoder.model import Model
-from decoder.recordings import Recording, read_recording
+from decoder.recordings import Recording
 
-_CALIBRATION_CHARACTERS = 8
 # Each is far longer than a response, and no multiple of the time between flashes.
 _SHIFTS_S = (-5.03, -2.57, 2.29, 4.81)
 
 
 def akimpech_evidence(data: Path) -> dict[str, Floats]:
     """Each person's test characters: [characters, half-sequences, 6], rows then columns, with the target first."""
-    return {path.stem: _person(path) for path in _files(data / "akimpech", "*.npz")}
+    if evidence := {name: _person(characters) for name, characters in people.akimpech(data)}:
+        return evidence
+    raise SpellerError(f"{data} has no Akimpech recordings. Name the folder of real recordings with --data.")
 
 
-def bigp3bci(data: Path) -> tuple[Model, list[Recording]]:
-    """A model fitted to the Train runs, and the Test runs."""
-    train, test = (map(read_recording, _files(data / "bigp3bci", f"*{part}*.edf")) for part in ("Train", "Test"))
-    return fit_training_set(training_set(train)), list(test)
+def bigp3bci_test_runs(data: Path) -> list[tuple[Model, list[Recording]]]:
+    """For each person, a model fitted to their Train runs, and their Test runs."""
+    train, test = people.bigp3bci(data, "Train"), people.bigp3bci(data, "Test")
+    return [(fit_training_set(training_set(train[name])), runs) for name, runs in test.items() if name in train]
 
 
 def unrelated_evidence(model: Model, recordings: list[Recording]) -> Floats:
@@ -43,22 +45,11 @@ def unrelated_evidence(model: Model, recordings: list[Recording]) -> Floats:
     return flashes[: len(flashes) // length * length].reshape(-1, length)
 
 
-def _person(path: Path) -> Floats:
-    with np.load(path) as file:
-        epochs, codes, targets, sfreq = (file[name] for name in ("epochs", "codes", "targets", "sfreq"))
-    n_characters, shape = len(epochs), epochs.shape[2:]
-    order = np.argsort(codes.reshape(n_characters, -1, 2 * SIDE))[..., None, None]
-    halves = np.take_along_axis(epochs.reshape(n_characters, -1, 2 * SIDE, *shape), order, axis=2)
-    halves = halves.reshape(n_characters, -1, SIDE, *shape)
-    lines = np.tile(targets % SIDE, halves.shape[1] // 2)
-    n = _CALIBRATION_CHARACTERS
-    characters = np.repeat(np.arange(n), halves.shape[1])
-    model = calibration.fit(np.concatenate(halves[:n]), lines[:n].ravel(), float(sfreq), characters=characters)
-    evidence = np.array([[model.log_evidence(half) for half in character] for character in halves[n:]])
-    return np.take_along_axis(evidence, (lines[n:, :, None] + np.arange(SIDE)) % SIDE, axis=2)
-
-
-def _files(folder: Path, pattern: str) -> list[Path]:
-    if paths := sorted(folder.glob(pattern)):
-        return paths
-    raise SpellerError(f"There are no {pattern} files in {folder}. Name the folder of real recordings with --data.")
+def _person(characters: people.Characters) -> Floats:
+    calibrating, test = characters[: people.CALIBRATION_CHARACTERS], characters[people.CALIBRATION_CHARACTERS :]
+    epochs, targets = calibrating.half_sequences()
+    numbers = np.repeat(np.arange(len(calibrating)), len(targets) // len(calibrating))
+    model = calibration.fit(epochs, targets, characters.sfreq, characters=numbers)
+    epochs, targets = test.half_sequences()
+    evidence = [np.roll(model.log_evidence(half), -target) for half, target in zip(epochs, targets, strict=True)]
+    return np.reshape(evidence, (len(test), -1, SIDE))

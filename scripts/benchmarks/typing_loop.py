@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from msgspec.structs import replace
 
+from benchmarks.people import SIDE
 from decoder.arrays import Floats
 from decoder.messages import Selection
 from decoder.posterior import KeyPosterior
@@ -15,7 +16,6 @@ from speller.composer import Board, Composer
 from speller.intent import wanted_key
 from speller.language import LanguageModel
 
-SIDE = 6
 _EPOCH_S = 0.8
 _ROWS = [tuple(range(SIDE * row, SIDE * (row + 1))) for row in range(SIDE)]
 _COLUMNS = [tuple(range(column, SIDE**2, SIDE)) for column in range(SIDE)]

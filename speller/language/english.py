@@ -5,9 +5,8 @@ from importlib.resources import files
 
 from speller.language.vocabulary import END, WORD, Vocabulary
 
-# The model's probabilities are whole logarithms to this base.
+# The model's probabilities are whole logarithms to this base. That of an unknown word comes out as zero.
 _LOG_BASE = 1.0001
-_UNKNOWN = -(10**8)
 # Scoring more candidates than this changes the prior by little and takes longer.
 _CANDIDATES = 2500
 # People say these, but do not type them.
@@ -21,10 +20,9 @@ class SpokenEnglish:
         folder = files("pocketsphinx") / "model" / "en-us"
         self._model = NGramModel.readfile(str(folder / "en-us.lm.bin"))
         lines = (folder / "cmudict-en-us.dict").read_text("utf-8").splitlines()
-        scores = ((word, self._model.prob([word])) for word in (line.partition(" ")[0] for line in lines))
-        known = {word.upper(): score for word, score in scores if score > _UNKNOWN and WORD.fullmatch(word)}
-        known = {word: score for word, score in known.items() if word not in _FILLERS}
-        self.vocabulary = Vocabulary(known)
+        words = (line.partition(" ")[0].upper() for line in lines)
+        known = {word: self.probability(word) for word in words if WORD.fullmatch(word) and word not in _FILLERS}
+        self.vocabulary = Vocabulary({word: probability for word, probability in known.items() if probability})
 
     def probability(self, word: str) -> float:
         return float(_LOG_BASE ** self._model.prob([word.lower()])) if word.isascii() else 0.0

@@ -23,7 +23,7 @@ def load_language(settings: LanguageSettings, words_file: Path | None) -> Langua
     path = Path(settings.file).expanduser()
     counts = Counts()
     add_file_text(counts, read_text(path))
-    if not counts.vocabulary.commonest("", 1):
+    if all(word.isdigit() for word in counts.vocabulary.frequencies):
         raise SpellerError(
             f"{path} has no words. The language file needs running text, or a word and its count a line."
         )

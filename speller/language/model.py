@@ -1,11 +1,12 @@
 """The language model: a word is in the vocabulary, or is spelled like one, or is any string at all."""
 
-import math
 from collections import defaultdict
 from collections.abc import Collection, Sequence
+from functools import cached_property
 
 from speller import keys as k
 from speller.editor import partial_word
+from speller.language.copy_spelling import LONGEST_WORD, CopySpelling
 from speller.language.counts import ORDER, Counts
 from speller.language.english import SpokenEnglish
 from speller.language.prediction import OVERLOOKED, Prediction, character_weights, floored
@@ -20,10 +21,7 @@ _ANY_STRING_AGAIN = 20.0
 # Only this much of the text matters.
 _CONTEXT = 60
 _SPELLING_WORDS = 15_000
-# Other programs' recordings copy words from a list, often with no spaces and with errors left in.
-_FOREIGN_FLOOR = 0.2
-_RUN_ON = 0.3
-_LONGEST_RUN_ON_WORD = 12
+_COPYING_FLOOR = 0.1
 
 
 class LanguageModel:
@@ -68,22 +66,13 @@ class LanguageModel:
         )
 
     def key_prior(self, keys: Sequence[str], text: str) -> tuple[float, ...]:
-        """A prior over any grid, such as another program's, whose words may run on with no space between them."""
-        prefix = partial_word(k.as_typed(text[-2 * _LONGEST_RUN_ON_WORD :]))
-        # The probability of the text up to each place, with a word ending there.
-        reached = [1.0] + [0.0] * len(prefix)
-        characters: defaultdict[str, float] = defaultdict(float)
-        for start in range(len(prefix) + 1):
-            stop = min(start + _LONGEST_RUN_ON_WORD, len(prefix))
-            for end in range(start + 1, stop + 1):
-                reached[end] += _RUN_ON * reached[start] * sum(self._word_probabilities(prefix[start:end]))
-            if stop == len(prefix):
-                rest = prefix[start:]
-                words = self._completions((), rest)
-                words.pop(END, None)
-                for character, weight in self._next_characters(words, rest, _ANY_STRING).items():
-                    characters[character] += reached[start] * weight
-        return floored(keys, character_weights(keys, characters), _FOREIGN_FLOOR)
+        """A prior over any grid on which words are being copied, as in other programs' recordings."""
+        characters = self._copy_spelling.next_characters(partial_word(k.as_typed(text[-2 * LONGEST_WORD :])))
+        return floored(keys, character_weights(keys, characters), _COPYING_FLOOR)
+
+    @cached_property
+    def _copy_spelling(self) -> CopySpelling:
+        return CopySpelling((self._english or self._counts).vocabulary.frequencies, self._spelling)
 
     def _completions(self, history: Sequence[str], prefix: str) -> dict[str, float]:
         words = self._english.completions(history, prefix) if self._english else {}
@@ -95,29 +84,17 @@ class LanguageModel:
         for word, weight in words.items():
             characters[word[len(prefix) : len(prefix) + 1] or " "] += weight
         spelling = self._spelling
-        spelled = _SPELLED_LIKE_A_WORD * self._spelled(prefix)
-        anything = any_string * self._at_random(prefix)
+        spelled = _SPELLED_LIKE_A_WORD * spelling.like_a_word(prefix)
+        anything = any_string * spelling.at_random(prefix)
         for character in spelling.alphabet:
             characters[character] += spelled * spelling.probability(prefix, character)
             characters[character] += anything * spelling.at_random(character)
         return characters
 
-    def _word_probabilities(self, word: str) -> tuple[float, float, float]:
-        """With no context: as a word in the vocabulary, as one spelled like it, and as any string."""
-        known = (self._english.probability(word) if self._english else 0.0) + self._counts.probability(word)
-        return (
-            known + self._user.counts.probability(word),
-            _SPELLED_LIKE_A_WORD * self._spelled(f"{word} "),
-            _ANY_STRING * self._at_random(f"{word} "),
-        )
-
     def _randomness(self, word: str) -> float:
-        """The probability that a word is just any string. A number says nothing of what follows it."""
-        probabilities = self._word_probabilities(word)
-        return 0.0 if word[0].isdigit() and len(word) < 5 else probabilities[-1] / sum(probabilities)
-
-    def _spelled(self, text: str) -> float:
-        return math.prod(self._spelling.probability(text[:index], character) for index, character in enumerate(text))
-
-    def _at_random(self, text: str) -> float:
-        return math.prod(map(self._spelling.at_random, text))
+        """The probability that a word is just any string. A short number is part of an ordinary sentence."""
+        if word[0].isdigit() and len(word) < 5:
+            return 0.0
+        known = sum(source.probability(word) for source in (self._english, self._counts, self._user.counts) if source)
+        anything = _ANY_STRING * self._spelling.at_random(f"{word} ")
+        return anything / (anything + known + _SPELLED_LIKE_A_WORD * self._spelling.like_a_word(f"{word} "))

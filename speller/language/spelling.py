@@ -1,5 +1,6 @@
 """How words that are in no vocabulary tend to be spelled."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from string import ascii_uppercase, digits
@@ -21,11 +22,17 @@ class Spelling:
                     self._following[gram[start:-1]][gram[-1]] += count
         self.alphabet = "".join(sorted({*text, *ascii_uppercase, *digits}))
 
-    def at_random(self, character: str) -> float:
-        """The probability of a character in a string that follows no rules."""
-        return _RANDOM_END if character == " " else (1 - _RANDOM_END) / (len(self.alphabet) - 1)
+    def at_random(self, text: str) -> float:
+        """The probability that a string that follows no rules begins with the text."""
+        letter = (1 - _RANDOM_END) / (len(self.alphabet) - 1)
+        return math.prod(_RANDOM_END if character == " " else letter for character in text)
+
+    def like_a_word(self, text: str) -> float:
+        """The probability that an unknown word begins with the text."""
+        return math.prod(self.probability(text[:index], character) for index, character in enumerate(text))
 
     def probability(self, prefix: str, character: str) -> float:
+        """The probability that the character follows the prefix in an unknown word."""
         context = f" {prefix}"[1 - _ORDER :]
         probability = 1 / len(self.alphabet)
         for start in range(len(context), -1, -1):

@@ -14,7 +14,7 @@ END = "</s>"
 
 WORD = re.compile(r"[^\W_]+(?:'[^\W_]+)*")
 _SENTENCE_END = re.compile(r"[.?!\n]")
-_LAST_CHARACTER = "\U0010ffff"
+LAST_CHARACTER = "\U0010ffff"
 
 
 def sentences(text: str) -> list[list[str]]:
@@ -28,14 +28,15 @@ def unaccented(text: str) -> str:
 
 
 class Vocabulary:
-    def __init__(self, weights: Mapping[str, float]) -> None:
-        self._words = sorted(weights, key=unaccented)
-        self._weights = np.array([weights[word] for word in self._words], float)
+    def __init__(self, frequencies: Mapping[str, float]) -> None:
+        self.frequencies = frequencies
+        self._words = sorted(frequencies, key=unaccented)
+        self._weights = np.array([frequencies[word] for word in self._words], float)
 
     def commonest(self, prefix: str, limit: int) -> list[str]:
         prefix = unaccented(prefix)
         low = bisect.bisect_left(self._words, prefix, key=unaccented)
-        high = bisect.bisect_left(self._words, prefix + _LAST_CHARACTER, key=unaccented)
+        high = bisect.bisect_left(self._words, prefix + LAST_CHARACTER, key=unaccented)
         if high - low <= limit:
             return self._words[low:high]
         best = np.argpartition(-self._weights[low:high], limit)[:limit]

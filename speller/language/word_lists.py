@@ -5,11 +5,13 @@ import re
 from speller.language.counts import Counts
 from speller.language.vocabulary import WORD, sentences
 
-_NUMBER = r"(\d(?:[\d.,'\s]{0,24}\d)?(?:[eE][-+]?\d{1,2})?)"
+_NUMBER = r"(\d{1,18}(?:[.,'\xa0\u202f ]\d{3}){0,5}(?:[.,]\d{1,24})?(?:[eE][-+]?\d{1,2})?)"
 _WORDS = r"([^\W\d_][^\d,;\t]{0,80}?)"
 _BETWEEN = r"[\s,;:]+"
 # A list may have a rank before each word, or the count first as `uniq -c` writes it.
 _COUNT_LAST = re.compile(rf"(?:\d+{_BETWEEN})?{_WORDS}{_BETWEEN}{_NUMBER}")
+_COUNT_AMID_COLUMNS = r" *([,;\t]) *(\d{1,18}(?:(?!\2)[.,]\d{1,24}){0,5}) *\2.*"
+_MORE_COLUMNS = re.compile(rf"(?:\d+{_BETWEEN})?{_WORDS}{_COUNT_AMID_COLUMNS}")
 _COUNT_FIRST = re.compile(rf"{_NUMBER}{_BETWEEN}{_WORDS}")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,]\d{3})+")
 # Beyond this many words, running text adds only single words, so that loading stays quick.
@@ -42,6 +44,8 @@ def add_file_text(counts: Counts, text: str, *, mixed: bool = False) -> None:
 def _entry(line: str) -> tuple[str, str] | None:
     if match := _COUNT_LAST.fullmatch(line):
         return match[1], match[2]
+    if match := _MORE_COLUMNS.fullmatch(line):
+        return match[1], match[3]
     match = _COUNT_FIRST.fullmatch(line)
     return (match[2], match[1]) if match and " " not in match[2] else None
 

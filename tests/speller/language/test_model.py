@@ -49,6 +49,10 @@ def test_words_may_run_on_in_other_programs_recordings():
     assert likeliest("WATERQUESTI") == "O"
 
 
+def test_an_error_in_a_copied_word_is_seen_through():
+    assert likeliest("HOSQITA") == likeliest("HOSPITA") == "L"
+
+
 def test_any_grid_gets_a_prior():
     assert likeliest("q", ("x", "u", "<shift>", "TH", "")) == "u"
     assert english().key_prior(("<yes>", "<no>"), "") == (0.5, 0.5)
@@ -58,5 +62,5 @@ def test_any_grid_gets_a_prior():
 def test_any_text_gives_a_floored_prior(text):
     prior = english().key_prior(GRID, text)
     assert sum(prior) == pytest.approx(1)
-    assert 0.005 < min(prior) <= max(prior) < 0.76
+    assert 0.002 < min(prior) <= max(prior) < 0.76
     assert sum(english().predict(text).characters.values()) == pytest.approx(1)

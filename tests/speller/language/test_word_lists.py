@@ -23,6 +23,8 @@ def shares(text, history=()):
         "agua;0,75\npan;0,25",
         "agua 0.750\npan 0.250",
         "agua 7.5e-3\npan 2.5E-03",
+        "agua,1500,noun\npan,500,noun",
+        "agua\t1500\t12\npan\t500\t40",
         "1,agua,1500\n2,pan,500",
         "   1500 agua\n    500 pan",
         "agua\nagua\npan\nagua",
