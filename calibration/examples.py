@@ -34,10 +34,11 @@ class Examples:
         weights = self.is_target - others / others.sum(1, keepdims=True)
         return np.einsum("nf,nfct->nct", weights.astype(self.epochs.dtype), self.epochs)
 
-    def non_target_level(self, log_odds: Floats) -> float:
-        """What to subtract from log odds [n, flashes] for the non-targets' likelihood ratios to average one."""
-        values = log_odds[self.present & ~self.is_target]
-        return float(np.logaddexp.reduce(values) - np.log(len(values)))
+    @property
+    def lines(self) -> Ints:
+        """A number for each row or column that was attended: half-sequences share it with their repeats."""
+        _, character = np.unique(self.characters, return_inverse=True)
+        return np.unique(character * self.present.shape[1] + self.targets, return_inverse=True)[1]
 
     def __len__(self) -> int:
         return len(self.targets)

@@ -18,7 +18,7 @@ import torch
 from torch import Tensor
 from torch.nn.functional import logsigmoid
 
-from calibration.evoked import Evoked
+from calibration.evoked import Evoked, smooth_prior
 from calibration.examples import Examples
 from calibration.noise import matrix_power
 from calibration.presets import Progress
@@ -26,6 +26,8 @@ from decoder.arrays import Bools, Floats
 
 _LATENT_CHANNELS = 8
 _SHRINKAGE_RATIO = 0.5
+# The peak, the width and the length scale of a time course, in seconds.
+_COURSE_PRIOR = 0.32, 0.22, 0.045
 # The prior's width for a time course, relative to the closed form's size, and its variance for the raw weights.
 _COURSE_WIDTH = 2.0
 _WEIGHT_VARIANCE = 0.2
@@ -76,7 +78,7 @@ class Posterior(NamedTuple):
 
 
 def infer(
-    examples: Examples, included: Bools, starts: Sequence[Whitened], prior: Floats, seed: int, progress: Progress
+    examples: Examples, included: Bools, starts: Sequence[Whitened], times: Floats, seed: int, progress: Progress
 ) -> Posterior:
     """Fit one posterior for each start, to the half-sequences that its row of `included` [fits, n] marks."""
     threads = torch.get_num_threads()
@@ -84,7 +86,7 @@ def infer(
     torch.set_num_threads(1)
     try:
         with torch.enable_grad():
-            surrogate = _Surrogate(starts, prior, included.sum(1), torch.Generator().manual_seed(seed))
+            surrogate = _Surrogate(starts, times, included.sum(1), torch.Generator().manual_seed(seed))
             _maximise_elbo(surrogate, _Likelihood(examples, included, starts), progress)
         with torch.no_grad():
             weights, courses = surrogate.draw(_DRAWS, relaxed=False)
@@ -147,7 +149,7 @@ class _Normals:
 class _Surrogate:
     """Independent distributions for the raw weights, the indicators, and each course along its prior's own axes."""
 
-    def __init__(self, starts: Sequence[Whitened], prior: Floats, counts: Floats, generator: torch.Generator) -> None:
+    def __init__(self, starts: Sequence[Whitened], times: Floats, counts: Floats, generator: torch.Generator) -> None:
         patterns, sizes, shapes = np.linalg.svd(np.stack([start.coefficients for start in starts]), full_matrices=False)
         n_channels = patterns.shape[1]
         weights = np.sqrt(n_channels) * patterns.mT[:, :_LATENT_CHANNELS]
@@ -156,7 +158,7 @@ class _Surrogate:
         information = _INFORMATION * counts[:, None, None]
 
         thresholds = _SHRINKAGE_RATIO * np.median(np.abs(courses), axis=-1, keepdims=True)
-        variances, axes = np.linalg.eigh(prior)
+        variances, axes = np.linalg.eigh(smooth_prior(times, *_COURSE_PRIOR))
         variances = variances.clip(1e-6) * (_COURSE_WIDTH * sizes) ** 2
         # Start where thresholding gives the closed form back, less what the prior all but rules out.
         start = (courses + courses.clip(-thresholds, thresholds)) @ axes * variances / (variances + 0.25 / information)

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from calibration.confidence import honest_scale
-from calibration.evoked import choose_folds, fit_evoked, held_out_log_odds, time_prior
+from calibration.confidence import LAPSE, honest_scale, non_target_level
+from calibration.evoked import choose_folds, fit_folds, held_out_log_odds
 from calibration.examples import Examples
 from calibration.guarding import adaptive_guard as fit_guard
 from calibration.guarding import guard_times
@@ -17,6 +17,7 @@ from decoder.model_summary import Summary
 
 __all__ = ["fit", "fit_guard"]
 
+_LATENT_SHARE = 0.4
 _CLOSED_FORM_WORK = 0.6
 
 
@@ -26,27 +27,30 @@ def fit(examples: Examples, guard: Guard, sfreq: float, seed: int, progress: Pro
     times, folds = guard_times(guard, sfreq), choose_folds(examples)
     included = folds != np.arange(folds.max() + 2)[:, None]
     starts = []
-    for start in fit_evoked(examples, times, folds, Whitened.of):
+    for start in fit_folds(examples, times, folds, Whitened.of):
         starts.append(start)
         progress(_CLOSED_FORM_WORK * len(starts) / len(included))
 
     def report(share: float) -> None:
         progress(_CLOSED_FORM_WORK + (1 - _CLOSED_FORM_WORK) * share)
 
-    posterior = infer(examples, included, starts, time_prior(times), seed, report)
+    posterior = infer(examples, included, starts, times, seed, report)
     fits = np.stack(
         [
-            (start.whitener @ (start.coefficients + mean).ravel() / 2).reshape(mean.shape)
+            (start.whitener @ (start.coefficients + _LATENT_SHARE * (mean - start.coefficients)).ravel()).reshape(
+                mean.shape
+            )
             for start, mean in zip(starts, posterior.means, strict=True)
         ]
     )
     held_out = held_out_log_odds(examples, folds, fits)
     scale = honest_scale(held_out, examples)
-    offset = examples.non_target_level(scale * held_out)
+    offset = non_target_level(scale * held_out, examples)
     coefficients = np.zeros(guard.centre.shape)
     coefficients[alive] = scale * fits[-1]
     summary = _summary(posterior, scale * starts[-1].whitener, guard, sfreq)
-    return Fitted(LinearReadout(coefficients=coefficients, offset=offset), summary, scale * held_out - offset)
+    readout = LinearReadout(coefficients=coefficients, offset=offset, lapse=LAPSE)
+    return Fitted(readout, summary, readout.allow_for_lapses(scale * held_out - offset))
 
 
 def _summary(posterior: Posterior, whitener: Floats, guard: Guard, sfreq: float) -> Summary:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from calibration.confidence import non_target_level
 from calibration.draws import Draws
 from calibration.examples import Examples
 from calibration.guarding import plain_guard
@@ -40,7 +41,7 @@ def fit(examples: Examples, guard: Guard, sfreq: float, seed: int, progress: Pro
         held_out[folds == fold] = np.tensordot(examples.epochs, coefficients)[folds == fold]
         progress(_MAIN_SHARE + (1 - _MAIN_SHARE) * (fold + 1) / (folds.max() + 1))
 
-    offset = examples.non_target_level(held_out)
+    offset = non_target_level(held_out, examples)
     chosen = _resample(draws, len(draws.log_weights))
     spatial, temporal = draws.spatial[chosen], draws.temporal[chosen]
     times = np.arange(temporal.shape[1]) / sfreq

@@ -75,9 +75,11 @@ def training_set(
     halves = []
     for (recording, numbers), check in zip(chosen, checks, strict=True):
         for half in recorded_half_sequences(recording, PREPROCESSING[preset], labels, sequences):
-            lit = [index for index, keys in enumerate(half.flashes) if half.trial.target in keys]
-            if half.character in numbers and lit and len(half.flashes) > 1:
-                halves.append((half.epochs * check.microvolts, lit[0], numbers[half.character]))
+            # In key order, so that validation can see a key that is mistaken for the target again and again.
+            order = sorted(range(len(half.flashes)), key=half.flashes.__getitem__)
+            lit = [place for place, flash in enumerate(order) if half.trial.target in half.flashes[flash]]
+            if half.character in numbers and lit and len(order) > 1:
+                halves.append((half.epochs[order] * check.microvolts, lit[0], numbers[half.character]))
     if not halves:
         raise SpellerError("None of the cued flashes has whole EEG after it. Check the amplifier and record again.")
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from calibration import metrics
+from calibration.confidence import recurring_share, separation
 from calibration.examples import Examples
 from decoder.arrays import Floats
 from decoder.markers import FlashTiming
@@ -21,24 +22,20 @@ def margins(log_odds: Floats, examples: Examples) -> Floats:
     return log_odds[examples.is_target] - np.mean(log_odds, axis=1, where=others)
 
 
-def separation(log_odds: Floats, examples: Examples) -> float:
-    """How many standard deviations a target lies above a non-target."""
-    gaps = margins(log_odds, examples)
-    return float(gaps.mean() / max(gaps.std(), 1e-12) * np.sqrt(np.mean(1 + 1 / (examples.present.sum(1) - 1))))
-
-
 def simulate(log_odds: Floats, examples: Examples, seed: int) -> metrics.Spelling:
-    """Spell on a 6x6 keyboard by redrawing half-sequences, each simulated character from one real one."""
+    """Spell on a 6x6 keyboard by redrawing half-sequences, each simulated row or column from a real one."""
     rng = np.random.default_rng(seed)
-    order = np.argsort(examples.characters, kind="stable")
-    _, first, count = np.unique(examples.characters[order], return_index=True, return_counts=True)
+    order = np.argsort(examples.lines, kind="stable")
+    _, first, counts = np.unique(examples.lines[order], return_index=True, return_counts=True)
     shape = (_SIMULATED_CHARACTERS, SEQUENCES, 2)
-    source = rng.choice(len(count), (shape[0], 1, 1), p=count / count.sum())
-    own = order[first[source] + rng.integers(count[source], size=shape)]
-    # A character with few half-sequences borrows from the rest, or its luck would be repeated as if it were real.
-    rows = np.where(rng.random(shape) < count[source] / (count[source] + 2 * SEQUENCES), own, rng.choice(order, shape))
+    source = rng.choice(len(counts), (shape[0], 1, 2), p=counts / counts.sum())
+    count, recurring = counts[source], recurring_share(log_odds, examples)
+    # Redrawing only a line's own half-sequences would repeat its luck as if it were real, so some come from the rest.
+    own = rng.random(shape) ** 2 < count * recurring / (1 + (count - 1) * recurring)
+    rows = np.where(own, order[first[source] + rng.integers(count, size=shape)], rng.choice(order, shape))
     others = (examples.present & ~examples.is_target)[rows]
-    shuffled = np.argsort(rng.random(others.shape) - others, axis=-1)
+    places = rng.random((*source.shape, others.shape[-1]))
+    shuffled = np.argsort(np.where(own[..., None], places, rng.random(others.shape)) - others, axis=-1)
     rivals = np.take_along_axis(shuffled, np.arange(_SIDE - 1) % others.sum(-1, keepdims=True), axis=-1)
     flashes = np.concatenate([examples.targets[rows][..., None], rivals], axis=-1)
     # The target goes last, so that a tie is never counted as a hit.

@@ -107,13 +107,20 @@ class Guard:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class LinearReadout:
-    """The posterior mean coefficients, scaled so that their log odds are honest on new characters."""
+    """The posterior mean coefficients, scaled so that their log odds are honest on new characters.
+
+    A share `lapse` of targets evoke no response, so one flash can never rule its keys out.
+    """
 
     coefficients: Floats  # [channels, samples]
     offset: float
+    lapse: float
 
     def log_evidence(self, cleaned: Floats, trust: Floats) -> Floats:
-        return np.einsum("nfct,ct->nf", cleaned, self.coefficients) - self.offset * trust
+        return self.allow_for_lapses(np.einsum("nfct,ct->nf", cleaned, self.coefficients) - self.offset * trust)
+
+    def allow_for_lapses(self, log_ratios: Floats) -> Floats:
+        return np.logaddexp(np.log(self.lapse), np.log1p(-self.lapse) + log_ratios)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

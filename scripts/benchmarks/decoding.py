@@ -119,7 +119,7 @@ def paired_interval(differences: Sequence[float]) -> dict[str, float | None]:
 
 
 def _online_runs(name: str, pairs: Sequence[tuple[list[Recording], list[Recording]]]) -> Figures:
-    """Fit on the Train runs. The Test runs end where the original system stopped, so a best guess is often all there is."""
+    """Fit on the Train runs. The Test runs end where the original system stopped, often forcing a best guess."""
     right, flashes = [], []
     for train, test in pairs:
         training = training_set(train, preset=_preset(name))
@@ -160,9 +160,7 @@ def _show_protocol(rows: Figures) -> None:
         limits = "" if ahead["low"] is None else f" ({ahead['low']:.{digits}f} to {ahead['high']:.{digits}f})"
         return f"{ahead['mean']:+.{digits}f}{limits}"
 
-    print(
-        f"{'':14}{'hit':>6}{'bits/min':>10}{'right':>7}{'stated':>8}{'fit s':>7}   default ahead by (95%): hit; bits/min"
-    )
+    print(f"{'':14}{'hit':>6}{'bits/min':>10}{'right':>7}{'stated':>8}{'fit s':>7}   default's lead (95%): hit; bits")
     for name, row in rows.items():
         ahead = row["default_ahead_by"]
         lead = "" if name == "default" else f"   {interval(ahead['hit_rate'], 3)}; {interval(ahead['utility'], 1)}"
