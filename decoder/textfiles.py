@@ -19,6 +19,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_UTF8_LETTERS = re.compile(rb"\xc3[\x80-\xbf]|\xe2\x80[\x80-\xbf]|(?:[\xce-\xd1][\x80-\xbf]){3}")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 
 
@@ -47,7 +48,13 @@ def read_text(path: Path) -> str:
     for encoding in _likely_encodings(data):
         try:
             text = data.decode(encoding)
-        except UnicodeError:
+        except UnicodeDecodeError as error:
+            # A code page hardly ever makes a valid UTF-8 letter, so this is UTF-8 with some other text pasted in.
+            if encoding == "utf-8" and _UTF8_LETTERS.search(data) and b"\0" not in data:
+                line = 1 + data.count(b"\n", 0, error.start)
+                raise SpellerError(
+                    f"{path} mixes UTF-8 with another encoding in line {line}. Retype that line."
+                ) from None
             continue
         # Joined files keep a mark in the middle, and DOS tools end a file with Ctrl-Z.
         text = text.replace("\ufeff", "").rstrip("\x1a\x00")

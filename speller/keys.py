@@ -37,7 +37,7 @@ _FACES = {
     STOP_ALARM: ("Stop alarm", "■"),
     SLEEP: ("Sleep", "☾"),
     WAKE: ("Wake", "☼"),
-    NEXT_PAGE: ("More", "»"),
+    NEXT_PAGE: ("Next page", "»"),
     EMPTY: ("", "·"),
 }
 _UNKNOWN_SYMBOL = "□"

@@ -26,7 +26,7 @@ from speller.intent import untypeable
 from speller.keys import as_typed
 from speller.language import LanguageModel, load_language
 from speller.language.counts import Counts
-from speller.language.english import SpokenEnglish
+from speller.language.english import load_english
 from speller.language.user_words import UserWords
 from speller.layouts import load_layout
 from speller.replay import replay_offline
@@ -78,7 +78,7 @@ def measure(phrases: list[str], people: dict[str, Floats], language: LanguageMod
         "full": typed(phrases, _FULL, language),
     }
     rates = {name: _rate(each) for name, each in tallies.items()}
-    plain_english = _remembering(LanguageModel(SpokenEnglish(), Counts(), UserWords(None)))
+    plain_english = _remembering(LanguageModel(load_english(), Counts(), UserWords(None)))
     rng = np.random.default_rng(seed)
     strings = ["".join(rng.choice(list(ascii_uppercase), rng.integers(5, 13))) for _ in range(_RANDOM_STRINGS)]
     random = {

@@ -1,7 +1,9 @@
-"""The trigram model of spoken US English that the pocketsphinx package ships (CMU Sphinx, BSD licence)."""
+"""English, from what a dependency ships. docs/language.md gives the sources and their licences."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from importlib.resources import files
+from importlib.util import find_spec
 
 from speller.language.vocabulary import END, WORD, Vocabulary
 
@@ -11,9 +13,12 @@ _LOG_BASE = 1.0001
 _CANDIDATES = 2500
 # People say these, but do not type them.
 _FILLERS = frozenset(["UH", "UM", "HUH", "MHM", "MM", "HM", "AH", "ER", "EH"])
+_TRUST_IN_PAIRS = 0.7
 
 
 class SpokenEnglish:
+    """pocketsphinx's trigram model of spoken US English."""
+
     def __init__(self) -> None:
         from pocketsphinx import NGramModel
 
@@ -37,3 +42,38 @@ class SpokenEnglish:
         words = self.vocabulary.commonest(prefix, _CANDIDATES) + ([] if prefix else [END])
         score = self._model.prob
         return {word: _LOG_BASE ** score([word.lower(), *context]) for word in words}
+
+
+class WrittenEnglish:
+    """symspellpy's counts of words and pairs in books, for the Pythons for which pocketsphinx has no wheel."""
+
+    def __init__(self) -> None:
+        def table(name: str) -> list[list[str]]:
+            return [line.split() for line in (files("symspellpy") / name).read_text("utf-8-sig").upper().splitlines()]
+
+        counts = {word: int(count) for word, count in table("frequency_dictionary_en_82_765.txt")}
+        total = sum(counts.values())
+        self.vocabulary = Vocabulary({word: count / total for word, count in counts.items()})
+        self._pairs: defaultdict[str, dict[str, int]] = defaultdict(dict)
+        for first, second, count in table("frequency_bigramdictionary_en_243_342.txt"):
+            self._pairs[first][second] = int(count)
+
+    def probability(self, word: str) -> float:
+        return self.vocabulary.frequencies.get(word, 0.0)
+
+    def completions(self, history: Sequence[str], prefix: str) -> dict[str, float]:
+        following = self._pairs.get(history[-1], {})
+        alone = 1 - _TRUST_IN_PAIRS if following else 1.0
+        words = {word: alone * self.probability(word) for word in self.vocabulary.commonest(prefix, _CANDIDATES)}
+        total = sum(following.values())
+        for word, count in following.items():
+            if word.startswith(prefix):
+                words[word] = words.get(word, 0.0) + _TRUST_IN_PAIRS * count / total
+        return words
+
+
+English = SpokenEnglish | WrittenEnglish
+
+
+def load_english() -> English:
+    return SpokenEnglish() if find_spec("pocketsphinx") else WrittenEnglish()

@@ -7,7 +7,7 @@ from decoder.errors import SpellerError
 from decoder.settings import LanguageSettings
 from decoder.textfiles import read_text
 from speller.language.counts import Counts
-from speller.language.english import SpokenEnglish
+from speller.language.english import load_english
 from speller.language.model import LanguageModel
 from speller.language.user_words import UserWords
 from speller.language.word_lists import add_file_text
@@ -19,7 +19,7 @@ def load_language(settings: LanguageSettings, words_file: Path | None) -> Langua
     if not settings.file:
         conversation = Counts(caution=1, most=0.07, novelty=7)
         add_file_text(conversation, (files(__package__) / "conversation.txt").read_text("utf-8"))
-        return LanguageModel(SpokenEnglish(), conversation, user)
+        return LanguageModel(load_english(), conversation, user)
     path = Path(settings.file).expanduser()
     counts = Counts()
     add_file_text(counts, read_text(path))

@@ -8,7 +8,7 @@ from speller import keys as k
 from speller.editor import partial_word
 from speller.language.copy_spelling import LONGEST_WORD, CopySpelling
 from speller.language.counts import ORDER, Counts
-from speller.language.english import SpokenEnglish
+from speller.language.english import English
 from speller.language.prediction import OVERLOOKED, Prediction, character_weights, floored
 from speller.language.spelling import Spelling
 from speller.language.user_words import UserWords
@@ -27,7 +27,7 @@ _COPYING_FLOOR = 0.1
 class LanguageModel:
     """Made by `load_language`."""
 
-    def __init__(self, english: SpokenEnglish | None, counts: Counts, user: UserWords) -> None:
+    def __init__(self, english: English | None, counts: Counts, user: UserWords) -> None:
         self._english, self._counts, self._user = english, counts, user
         self._spelling = Spelling((english or counts).vocabulary.commonest("", _SPELLING_WORDS))
 

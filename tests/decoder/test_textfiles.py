@@ -44,3 +44,9 @@ def test_missing_files_folders_and_huge_files_are_named(tmp_path, monkeypatch):
     (tmp_path / "file").write_text("12345")
     with pytest.raises(SpellerError, match="too large"):
         read_text(tmp_path / "file")
+
+
+def test_a_stray_byte_in_utf8_is_named_rather_than_misread(tmp_path):
+    (path := tmp_path / "words.txt").write_bytes("niño\n".encode() + "café\n".encode("cp1252"))
+    with pytest.raises(SpellerError, match="another encoding in line 2"):
+        read_text(path)
