@@ -63,12 +63,6 @@ def fit_folds(examples: Examples, times: Floats, folds: Ints, finish: Callable[[
         yield from workers.map(without, range(folds.max() + 2))
 
 
-def held_out_log_odds(examples: Examples, folds: Ints, coefficients: Floats) -> Floats:
-    """Score each half-sequence with the coefficients [fits, channels, samples] that were fitted without its fold."""
-    every = np.tensordot(examples.epochs, coefficients.astype(examples.epochs.dtype), ((2, 3), (1, 2)))
-    return every[np.arange(len(folds)), :, folds].astype(float)
-
-
 def _scatter(examples: Examples) -> Floats:
     """About each half-sequence's own mean, since only the differences between its flashes choose its target."""
     sizes = examples.present.sum(1)

@@ -1,5 +1,6 @@
 """Labelled half-sequences: checked once on the way in, and split into folds for cross-validation."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -69,6 +70,17 @@ class Examples:
         if count < _MIN_CHARACTERS_TO_FOLD_BY:
             character, count = np.arange(len(self)), len(self)
         return character * min(most, count) // count
+
+    def held_out(self, folds: Ints, scorers: Sequence[Callable[[Floats], Floats]]) -> Floats:
+        """Log odds [n, flashes], each fold's from the scorer that was fitted without it."""
+        log_odds = np.zeros(self.present.shape)
+        for fold, score in enumerate(scorers):
+            log_odds[folds == fold] = score(self.epochs[folds == fold])
+        return log_odds
+
+
+def linear_scorer(coefficients: Floats) -> Callable[[Floats], Floats]:
+    return lambda epochs: np.tensordot(epochs, coefficients.astype(epochs.dtype))
 
 
 def checked_examples(

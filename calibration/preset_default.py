@@ -5,52 +5,56 @@ from dataclasses import replace
 import numpy as np
 
 from calibration.confidence import LAPSE, honest_scale, non_target_level
-from calibration.evoked import choose_folds, fit_folds, held_out_log_odds
+from calibration.evoked import choose_folds, fit_folds
 from calibration.examples import Examples
-from calibration.guarding import adaptive_guard as fit_guard
-from calibration.guarding import guard_times
+from calibration.guarding import adaptive_guard, guard_times
 from calibration.latent import Posterior, Whitened, infer
 from calibration.presets import Fitted, Progress, summarise
 from decoder.arrays import Floats
 from decoder.model_scoring import Guard, LinearReadout
 from decoder.model_summary import Summary
 
-__all__ = ["fit", "fit_guard"]
-
 _LATENT_SHARE = 0.4
+_DELAYS_S = np.array([-0.015, 0.0, 0.015])
+_DELAY_WEIGHTS = np.array([0.2, 0.6, 0.2])
 _CLOSED_FORM_WORK = 0.6
+
+
+def fit_guard(examples: Examples, sfreq: float) -> Guard:
+    return adaptive_guard(examples, sfreq)
 
 
 def fit(examples: Examples, guard: Guard, sfreq: float, seed: int, progress: Progress) -> Fitted:
     alive = guard.gain > 0
-    examples = examples if alive.all() else replace(examples, epochs=examples.epochs[:, :, alive])
-    times, folds = guard_times(guard, sfreq), choose_folds(examples)
+    live = examples if alive.all() else replace(examples, epochs=examples.epochs[:, :, alive])
+    times, folds = guard_times(guard, sfreq), choose_folds(live)
     included = folds != np.arange(folds.max() + 2)[:, None]
     starts = []
-    for start in fit_folds(examples, times, folds, Whitened.of):
+    for start in fit_folds(live, times, folds, Whitened.of):
         starts.append(start)
         progress(_CLOSED_FORM_WORK * len(starts) / len(included))
 
     def report(share: float) -> None:
         progress(_CLOSED_FORM_WORK + (1 - _CLOSED_FORM_WORK) * share)
 
-    posterior = infer(examples, included, starts, times, seed, report)
-    fits = np.stack(
-        [
-            (start.whitener @ (start.coefficients + _LATENT_SHARE * (mean - start.coefficients)).ravel()).reshape(
-                mean.shape
-            )
-            for start, mean in zip(starts, posterior.means, strict=True)
-        ]
-    )
-    held_out = held_out_log_odds(examples, folds, fits)
+    posterior = infer(live, included, starts, times, seed, report)
+    coefficients = np.zeros((len(starts), *guard.centre.shape))
+    for fitted, start, mean in zip(coefficients, starts, posterior.means, strict=True):
+        whitened = _LATENT_SHARE * mean + (1 - _LATENT_SHARE) * start.coefficients
+        fitted[alive] = (start.whitener @ whitened.ravel()).reshape(mean.shape)
+
+    *refits, final = (_readout(fitted, times) for fitted in coefficients)
+    held_out = examples.held_out(folds, [refit.log_odds for refit in refits])
     scale = honest_scale(held_out, examples)
-    offset = non_target_level(scale * held_out, examples)
-    coefficients = np.zeros(guard.centre.shape)
-    coefficients[alive] = scale * fits[-1]
+    readout = replace(final, scale=scale, offset=non_target_level(scale * held_out, examples))
     summary = _summary(posterior, scale * starts[-1].whitener, guard, sfreq)
-    readout = LinearReadout(coefficients=coefficients, offset=offset, lapse=LAPSE)
-    return Fitted(readout, summary, readout.allow_for_lapses(scale * held_out - offset))
+    return Fitted(readout, summary, readout.calibrated(held_out))
+
+
+def _readout(coefficients: Floats, times: Floats) -> LinearReadout:
+    """The response's latency varies from flash to flash, so it is looked for a little early and a little late too."""
+    delays = np.sinc((times[:, None] + _DELAYS_S[:, None, None] - times) / times[1])
+    return LinearReadout(delayed=coefficients @ delays, weights=_DELAY_WEIGHTS, scale=1.0, offset=0.0, lapse=LAPSE)
 
 
 def _summary(posterior: Posterior, whitener: Floats, guard: Guard, sfreq: float) -> Summary:

@@ -4,7 +4,7 @@ import numpy as np
 
 from calibration.confidence import non_target_level
 from calibration.draws import Draws
-from calibration.examples import Examples
+from calibration.examples import Examples, linear_scorer
 from calibration.guarding import plain_guard
 from calibration.paper import STEPS, fit_paper
 from calibration.presets import Fitted, Progress, summarise
@@ -32,15 +32,15 @@ def fit(examples: Examples, guard: Guard, sfreq: float, seed: int, progress: Pro
     draws = fit_paper(examples.epochs, examples.targets, examples.present, sfreq, seed=seed, progress=report)
     folds = examples.folds(_FOLDS)
     stride = len(examples) // _FOLD_SIZE | 1
-    held_out = np.zeros(examples.present.shape)
+    scorers = []
     for fold in np.unique(folds):
         kept = examples[(folds != fold) & (np.arange(len(folds)) % stride == 0)]
         data = kept.epochs, kept.targets, kept.present, sfreq
         refit = fit_paper(*data, seed=seed, steps=_FOLD_STEPS, threshold=draws.threshold, n_draws=_FOLD_DRAWS)
-        coefficients = _readout(refit, 0.0).coefficients.astype(np.float32)
-        held_out[folds == fold] = np.tensordot(examples.epochs, coefficients)[folds == fold]
+        scorers.append(linear_scorer(_readout(refit, 0.0).coefficients))
         progress(_MAIN_SHARE + (1 - _MAIN_SHARE) * (fold + 1) / (folds.max() + 1))
 
+    held_out = examples.held_out(folds, scorers)
     offset = non_target_level(held_out, examples)
     chosen = _resample(draws, len(draws.log_weights))
     spatial, temporal = draws.spatial[chosen], draws.temporal[chosen]

@@ -107,20 +107,31 @@ class Guard:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class LinearReadout:
-    """The posterior mean coefficients, scaled so that their log odds are honest on new characters.
+    """The posterior mean coefficients at a few latencies, scaled so that the evidence is honest on new characters.
 
     A share `lapse` of targets evoke no response, so one flash can never rule its keys out.
     """
 
-    coefficients: Floats  # [channels, samples]
+    delayed: Floats  # [latencies, channels, samples]
+    weights: Floats  # [latencies]
+    scale: float
     offset: float
     lapse: float
 
-    def log_evidence(self, cleaned: Floats, trust: Floats) -> Floats:
-        return self.allow_for_lapses(np.einsum("nfct,ct->nf", cleaned, self.coefficients) - self.offset * trust)
+    @property
+    def coefficients(self) -> Floats:
+        return self.scale * np.tensordot(self.weights, self.delayed, 1)
 
-    def allow_for_lapses(self, log_ratios: Floats) -> Floats:
-        return np.logaddexp(np.log(self.lapse), np.log1p(-self.lapse) + log_ratios)
+    def log_evidence(self, cleaned: Floats, trust: Floats) -> Floats:
+        return self.calibrated(self.log_odds(cleaned), trust)
+
+    def log_odds(self, cleaned: Floats) -> Floats:
+        by_latency = cleaned.reshape(*cleaned.shape[:2], -1) @ self.delayed.reshape(len(self.delayed), -1).T
+        return log_sum_exp(by_latency + np.log(self.weights))[..., 0]
+
+    def calibrated(self, log_odds: Floats, trust: Floats | float = 1.0) -> Floats:
+        responding = np.log1p(-self.lapse) + self.scale * log_odds - self.offset * trust
+        return np.logaddexp(np.log(self.lapse), responding)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
