@@ -7,17 +7,18 @@ from calibration.examples import Examples
 from decoder.arrays import Floats
 
 # The share of target flashes that evoke nothing, through a blink or a wandering mind.
-LAPSE = 0.05
+LAPSE = 0.03
 
 _SCALES = np.geomspace(0.01, 4, 100)
 # A heavy-tailed prior on the scale, because a few dozen half-sequences say little about it.
 _USUAL_SCALE = 0.9
-_SCALE_SPREAD = 0.25
-# A fit to this many half-sequences would be given half its say. Its own errors recur in every sequence.
-_HALF_TRUSTED = 7
+_SCALE_SPREAD = 0.5
+# A fit's own errors recur in every sequence. With this much squared separation in all its data, it gets half its say.
+_HALF_TRUSTED = 15
+_FAINT = 0.5
 # The squared separation that has built up by the time that one row or column is sure.
 _NEEDED = 9.0
-_MOST_SEQUENCES = 15
+_MOST_SEQUENCES = 20
 
 
 def honest_scale(held_out: Floats, examples: Examples) -> float:
@@ -32,9 +33,10 @@ def honest_scale(held_out: Floats, examples: Examples) -> float:
     single = softmax(log_likelihood + log_prior) @ _SCALES
 
     recurring = recurring_share(held_out, examples)
-    surplus = separation(held_out, examples) ** 2 - _NEEDED * recurring
+    strength = max(separation(held_out, examples), _FAINT) ** 2
+    surplus = strength - _NEEDED * recurring
     sequences = np.clip(_NEEDED * (1 - recurring) / max(surplus, 1e-6), 1, _MOST_SEQUENCES)
-    return float(single / (1 + (sequences - 1) * recurring) / (1 + _HALF_TRUSTED / len(examples)))
+    return float(single / (1 + (sequences - 1) * recurring) / (1 + _HALF_TRUSTED / (len(examples) * strength)))
 
 
 def non_target_level(log_odds: Floats, examples: Examples) -> float:
