@@ -46,7 +46,8 @@ def show(title: str, figures: Figures) -> None:
     table = Table("", *figures, title=title)
     for measure in next(iter(figures.values())):
         table.add_row(measure, *("{mean:.3f} ({sd:.3f})".format(**scenario[measure]) for scenario in figures.values()))
-    Console().print(table)
+    # Wide enough that no name is cut short.
+    Console(width=120).print(table)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """The baseline for the paper preset's speed: the paper written down in torch, with its settings and no tuning.
 
 It is not slowed on purpose. It uses float32 and one matrix product for all ten draws, and follows the authors' code
-in writing the effect as sigma times a standard walk, without which the fit collapses.
+in writing the effect as sigma times a standard walk. On a weak or scarce signal sigma can still shrink to nothing.
 """
 
 import itertools

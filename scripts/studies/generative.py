@@ -21,7 +21,7 @@ FLASH_SAMPLES = 5
 TEMPORAL_CORRELATION = 0.5
 SPATIAL_CORRELATION = 0.5
 # Set so that least squares is about as accurate as in the paper's table, with no regard to GLASS.
-AMPLITUDE = 4.9
+AMPLITUDES = {"one_shape": 5.75, "three_shapes": 4.9}
 
 _SIDE = 6
 _REPORTED_SEQUENCES = (3, 4, 5)
@@ -31,15 +31,19 @@ def _wave(peak_s: float, width_s: float) -> Floats:
     return np.exp(-0.5 * ((np.arange(EPOCH_SAMPLES) / SFREQ - peak_s) / width_s) ** 2)
 
 
-# [channels, samples]. Each channel has its own shape, so one latent channel cannot hold all of the response.
-NON_TARGET = AMPLITUDE * np.outer([0.1, 0.15, 0.2], _wave(0.12, 0.04))
-TARGET = NON_TARGET + AMPLITUDE * np.array(
-    [
-        _wave(0.30, 0.07),
-        0.8 * _wave(0.33, 0.07) - 0.2 * _wave(0.18, 0.04),
-        0.6 * _wave(0.36, 0.07) - 0.4 * _wave(0.18, 0.04),
-    ]
-)
+# [channels, samples]. The outcome turns on whether one latent channel can hold all that a target adds, so both
+# cases are run.
+_EVERY_FLASH = np.outer([0.1, 0.15, 0.2], _wave(0.12, 0.04))
+_TARGET_ADDS = {
+    "one_shape": np.outer([1, 0.8, 0.6], _wave(0.33, 0.07) - 0.25 * _wave(0.18, 0.04)),
+    "three_shapes": np.array(
+        [
+            _wave(0.30, 0.07),
+            0.8 * _wave(0.33, 0.07) - 0.2 * _wave(0.18, 0.04),
+            0.6 * _wave(0.36, 0.07) - 0.4 * _wave(0.18, 0.04),
+        ]
+    ),
+}
 
 
 class Study:
@@ -52,16 +56,16 @@ class Study:
             "sequences": SEQUENCES,
             "temporal_correlation": TEMPORAL_CORRELATION,
             "spatial_correlation": SPATIAL_CORRELATION,
-            "amplitude": AMPLITUDE,
+            "amplitudes": AMPLITUDES,
         }
 
     def repeat(self, seed: int) -> Repeat:
-        return {f"variance_{variance}": _run(variance, seed) for variance in VARIANCES}
+        return {f"{shapes}_{variance}": _run(shapes, variance, seed) for shapes in AMPLITUDES for variance in VARIANCES}
 
 
-def _run(variance: float, seed: int) -> dict[str, float]:
+def _run(shapes: str, variance: float, seed: int) -> dict[str, float]:
     rng = np.random.default_rng(seed)
-    (training, known), (test, keys) = copy_spell(variance, rng), copy_spell(variance, rng)
+    (training, known), (test, keys) = copy_spell(shapes, variance, rng), copy_spell(shapes, variance, rng)
     targets = known[:, None].repeat(SEQUENCES, axis=1).ravel()
     training, halves = (epochs.reshape(-1, *epochs.shape[3:]) for epochs in (training, test))
     measures: dict[str, float] = {}
@@ -81,13 +85,14 @@ def background(shape: tuple[int, int, int], variance: float, rng: np.random.Gene
     return np.sqrt(variance) * lfilter([1], [1, -TEMPORAL_CORRELATION], shocks)
 
 
-def copy_spell(variance: float, rng: np.random.Generator) -> tuple[Floats, Ints]:
+def copy_spell(shapes: str, variance: float, rng: np.random.Generator) -> tuple[Floats, Ints]:
     """Epochs [characters, sequences, 2, flashes, channels, samples], which overlap, and keys [characters, 2]."""
     keys = rng.integers(_SIDE, size=(CHARACTERS, 2))
     turns = rng.random((CHARACTERS, SEQUENCES, 2 * _SIDE)).argsort(-1) + 2 * _SIDE * np.arange(SEQUENCES)[:, None]
     onsets = FLASH_SAMPLES * turns.reshape(CHARACTERS, SEQUENCES, 2, _SIDE)
-    eeg = background((CHARACTERS, len(TARGET), int(onsets.max()) + EPOCH_SAMPLES), variance, rng)
+    eeg = background((CHARACTERS, len(_EVERY_FLASH), int(onsets.max()) + EPOCH_SAMPLES), variance, rng)
     for (character, _, half, line), onset in np.ndenumerate(onsets):
-        eeg[character, :, onset : onset + EPOCH_SAMPLES] += TARGET if line == keys[character, half] else NON_TARGET
+        response = _EVERY_FLASH + (line == keys[character, half]) * _TARGET_ADDS[shapes]
+        eeg[character, :, onset : onset + EPOCH_SAMPLES] += AMPLITUDES[shapes] * response
     windows = onsets[..., None] + np.arange(EPOCH_SAMPLES)
     return np.array([np.moveaxis(run[:, window], 0, -2) for run, window in zip(eeg, windows, strict=True)]), keys

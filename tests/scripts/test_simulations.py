@@ -44,7 +44,7 @@ def test_recovery_is_measured_whatever_the_sign():
 def test_the_second_study_runs_without_data_and_noise_costs_accuracy(monkeypatch, capsys):
     monkeypatch.setattr(sys, "argv", ["simulations.py", "--only", "II", "--repeats", "1", "--json"])
     simulations.main()
-    quiet, noisy = json.loads(capsys.readouterr().out)["II"]["scenarios"].values()
+    quiet, noisy, *_ = json.loads(capsys.readouterr().out)["II"]["scenarios"].values()
     assert quiet["glass_accuracy_5"]["mean"] > 0.8
     assert quiet["glass_accuracy_3"]["mean"] > noisy["glass_accuracy_3"]["mean"]
 
