@@ -43,8 +43,8 @@ def locate(labels: Sequence[str]) -> dict[int, Site]:
 
 
 def by_importance(summary: Summary) -> Ints:
-    """The channels' places, from the one that counts most."""
-    return np.lexsort((-summary.selection, -np.abs(summary.weights) * summary.selection))
+    """The channels' places, from the one that counts most. Selected channels come first."""
+    return np.lexsort((-summary.selection, -np.abs(summary.weights) * summary.selection, summary.selection <= SELECTED))
 
 
 @picture
