@@ -8,12 +8,13 @@ from decoder.markers import End, Flash, FlashTiming, Hello, Stamped, Trial
 
 @dataclass
 class Character:
-    """One trial: its opening marker, its flashes, and whether it ran to an end that asks for a selection."""
+    """One trial: its opening marker, its flashes, and how it ended. A run that was cut short leaves neither way."""
 
     time: float
     trial: Trial
     flashes: list[Stamped] = field(default_factory=list)
     completed: bool = False
+    cancelled: bool = False
 
 
 def split_characters(markers: Iterable[Stamped], sequences: int | None = None) -> list[Character]:
@@ -28,7 +29,7 @@ def split_characters(markers: Iterable[Stamped], sequences: int | None = None) -
         elif isinstance(marker, Flash | End) and characters and belongs_to(marker, characters[-1].trial):
             current = characters[-1]
             if isinstance(marker, End):
-                current.completed = not marker.cancelled
+                current.completed, current.cancelled = not marker.cancelled, marker.cancelled
             elif sequences is None or lit < 2 * sequences * len(current.trial.keys):
                 current.flashes.append(stamped)
                 lit += len(marker.keys)

@@ -28,7 +28,9 @@ def read_files(paths: Sequence[Path], arguments: Namespace) -> list[Recording]:
 
 
 def typed_text(recording: Recording) -> str:
-    keys = (selection.key for selection in recording.selections if selection.key is not None)
+    """What the selections made at the time typed. One that came after its trial was cancelled typed nothing."""
+    cancelled = {(one.trial.run, one.trial.trial) for one in split_characters(recording.markers) if one.cancelled}
+    keys = (one.key for one in recording.selections if one.key and (one.run, one.trial) not in cancelled)
     return replay_text(keys, recording.trials[0].text if recording.trials else "")
 
 

@@ -143,8 +143,8 @@ class LiveReplay:
             self._show(lit=frozenset(marker.keys), cue=None, chosen=None)
 
     def _take(self, playback: Playback, selection: Selection) -> None:
-        if selection.trial >= 0 and selection.trial not in playback.selections:
-            playback.take(selection)
+        playback.take(selection)
+        if playback.selections.get(selection.trial) is selection:
             what = "Nothing" if selection.key is None else caption(selection.key)
             how = f"{selection.confidence:.0%} sure after {selection.flashes} flashes"
             self._show(

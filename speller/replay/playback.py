@@ -87,7 +87,8 @@ class Playback:
         return due
 
     def take(self, selection: Selection) -> None:
-        if 0 <= selection.trial < self._opened:
+        """A key that was decided after the keyboard had cancelled its trial was never typed."""
+        if 0 <= selection.trial < self._opened and not (selection.key and self.characters[selection.trial].cancelled):
             self.selections.setdefault(selection.trial, selection)
 
     def outcomes(self) -> list[Outcome]:
@@ -162,7 +163,7 @@ def result_of(playbacks: Sequence[Playback]) -> Result:
 
 def _as_replayed(character: Character) -> Character:
     """Free typing that was cut short selected nothing at the time. Any other character gets its best guess."""
-    return character if character.trial.stop else replace(character, completed=True)
+    return character if character.trial.stop else replace(character, completed=True, cancelled=False)
 
 
 def _excerpt(recording: Recording, characters: list[Character]) -> tuple[Floats, Floats]:

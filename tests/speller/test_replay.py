@@ -1,10 +1,14 @@
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 from benchmarks.live_rig import copy_spelling, save_recording
+from msgspec import structs
 
 from decoder.errors import SpellerError
+from decoder.markers import End, Stamped, Trial
 from decoder.settings import Settings
+from decoder.stopping import StopRule
 from speller.language import load_language
 from speller.replay import replay_offline
 from speller.simulation.amplifier import Simulation
@@ -23,6 +27,17 @@ def test_characters_are_sliced_across_files(model, words):
     assert result.bits_per_min == pytest.approx(60 * 5.129 / (96 * 0.15625 + 3.5), rel=1e-3)
     with pytest.raises(SpellerError, match="none of the 11 characters"):
         replay_offline(words, model, Settings(), characters=slice(20, 30))
+
+
+def test_a_trial_that_the_carer_cancelled_types_nothing(model, words):
+    def as_free_typing(marker):
+        if isinstance(marker, Trial):
+            return structs.replace(marker, target=None, stop=StopRule())
+        return structs.replace(marker, cancelled=marker.trial == 1) if isinstance(marker, End) else marker
+
+    markers = tuple(Stamped(time, as_free_typing(marker)) for time, marker in words[0].markers)
+    result = replay_offline([replace(words[0], markers=markers)], model, Settings())
+    assert (result.typed, result.expected, result.accuracy) == ("WTER", None, None)
 
 
 def test_the_prior_saves_flashes_on_words(model, words):
