@@ -12,6 +12,8 @@ from decoder.arrays import Floats, Ints
 
 # The peak, the width and the length scale, in seconds, of the sharp visual response, the P300 and the late slow wave.
 _WAVES = ((0.17, 0.08, 0.025), (0.30, 0.10, 0.045), (0.48, 0.16, 0.08))
+# One wave that covers all three.
+BROAD_WAVE = 0.32, 0.22, 0.045
 # The share of each wave's scalp pattern that is common to all three.
 _POOLING = 0.4
 # The share of the first guess at a scalp pattern that is the background's, so that no direction starts ruled out.
@@ -52,30 +54,28 @@ def choose_folds(examples: Examples) -> Ints:
 
 def fit_folds(examples: Examples, times: Floats, folds: Ints, finish: Callable[[Evoked], T]) -> Iterator[T]:
     """Fit without each fold in turn, and last with all of them. `finish` runs on each fit in the same worker."""
-    whole, contrasts, sizes = _scatter(examples), examples.contrasts.astype(float), examples.present.sum(1)
+    whole, contrasts, sizes = scatter(examples), examples.contrasts.astype(float), examples.present.sum(1)
 
     def without(fold: int) -> T:
         kept = folds != fold
-        scatter = whole if kept.all() else whole - _scatter(examples[~kept])
-        return finish(_solve(scatter, contrasts[kept], sizes[kept], times))
+        part = whole if kept.all() else whole - scatter(examples[~kept])
+        return finish(_solve(part, contrasts[kept], sizes[kept], times))
 
     with ThreadPoolExecutor(_WORKERS) as workers:
         yield from workers.map(without, range(folds.max() + 2))
 
 
-def _scatter(examples: Examples) -> Floats:
-    """About each half-sequence's own mean, since only the differences between its flashes choose its target."""
-    sizes = examples.present.sum(1)
-    means = examples.epochs.sum(1, keepdims=True, dtype=float) / sizes[:, None, None, None]
-    deviations = (examples.epochs - means)[examples.present].reshape(sizes.sum(), -1)
+def scatter(examples: Examples) -> Floats:
+    """The sum of squares and products of the flattened epochs, each about its half-sequence's mean."""
+    deviations = examples.deviations[examples.present].reshape(examples.present.sum(), -1).astype(float)
     return deviations.T @ deviations
 
 
-def _solve(scatter: Floats, contrasts: Floats, sizes: Ints, times: Floats) -> Evoked:
+def _solve(squares: Floats, contrasts: Floats, sizes: Ints, times: Floats) -> Evoked:
     shape, flat = contrasts.shape[1:], contrasts.reshape(len(contrasts), -1)
     mean = flat.mean(0)
-    observed = (scatter - (1 - 1 / sizes).sum() * np.outer(mean, mean)) / (sizes - 1).sum()
-    covariance = regularise(observed.reshape(shape * 2)).reshape(scatter.shape)
+    observed = (squares - (1 - 1 / sizes).sum() * np.outer(mean, mean)) / (sizes - 1).sum()
+    covariance = regularise(observed.reshape(shape * 2)).reshape(squares.shape)
     precision = np.linalg.inv(covariance)
 
     # As under a Student t, a half-sequence counts for less the further it lies from the rest.

@@ -36,6 +36,13 @@ class Examples:
         return np.einsum("nf,nfct->nct", weights.astype(self.epochs.dtype), self.epochs)
 
     @property
+    def deviations(self) -> Floats:
+        """Epochs less their half-sequence's mean, since only differences between flashes choose the target."""
+        weights = (self.present / self.present.sum(1, keepdims=True)).astype(self.epochs.dtype)
+        means = np.einsum("nf,nfct->nct", weights, self.epochs)
+        return (self.epochs - means[:, None]) * self.present[..., None, None]
+
+    @property
     def lines(self) -> Ints:
         """A number for each row or column that was attended: half-sequences share it with their repeats."""
         _, character = np.unique(self.characters, return_inverse=True)

@@ -2,11 +2,13 @@
 
 import importlib
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
+from calibration.detection import responds
 from calibration.examples import checked_examples
 from calibration.guarding import channel_rms
 from calibration.presets import Progress
@@ -115,11 +117,12 @@ def fit_unjudged(
 
     # Imported here because they load torch, which takes seconds.
     method = importlib.import_module(f"calibration.preset_{preset}")
-    with threadpool_limits(1, user_api="blas"):
+    with _one_thread():
         guard = method.fit_guard(examples, sfreq)
         guarded = examples.behind(guard)
         fitted = method.fit(guarded, guard, sfreq, seed, report)
-    validation = validate(fitted.held_out, guarded, timing, seed)
+        responding = responds(fitted.held_out, guarded, examples, sfreq, seed)
+    validation = validate(fitted.held_out, guarded, timing, seed, responding=responding)
     report(1.0)
     return Model(
         preset=preset,
@@ -133,3 +136,16 @@ def fit_unjudged(
         validation=validation,
         timing=timing,
     )
+
+
+@contextmanager
+def _one_thread() -> Iterator[None]:
+    """Matrices this small gain little from threads, and lose tenfold when the keyboard or the decoder holds a core."""
+    torch = importlib.import_module("torch")
+    threads = torch.get_num_threads()
+    torch.set_num_threads(1)
+    try:
+        with threadpool_limits(1, user_api="blas"):
+            yield
+    finally:
+        torch.set_num_threads(threads)

@@ -18,7 +18,7 @@ import torch
 from torch import Tensor
 from torch.nn.functional import logsigmoid
 
-from calibration.evoked import Evoked, smooth_prior
+from calibration.evoked import BROAD_WAVE, Evoked, smooth_prior
 from calibration.examples import Examples
 from calibration.noise import matrix_power
 from calibration.presets import Progress
@@ -26,8 +26,6 @@ from decoder.arrays import Bools, Floats
 
 _LATENT_CHANNELS = 8
 _SHRINKAGE_RATIO = 0.5
-# The peak, the width and the length scale of a time course, in seconds.
-_COURSE_PRIOR = 0.32, 0.22, 0.045
 # The prior's width for a time course, relative to the closed form's size, and its variance for the raw weights.
 _COURSE_WIDTH = 2.0
 _WEIGHT_VARIANCE = 0.2
@@ -81,20 +79,14 @@ def infer(
     examples: Examples, included: Bools, starts: Sequence[Whitened], times: Floats, seed: int, progress: Progress
 ) -> Posterior:
     """Fit one posterior for each start, to the half-sequences that its row of `included` [fits, n] marks."""
-    threads = torch.get_num_threads()
-    # The tensors are small, and one thread gives the same sums on every machine.
-    torch.set_num_threads(1)
-    try:
-        with torch.enable_grad():
-            surrogate = _Surrogate(starts, times, included.sum(1), torch.Generator().manual_seed(seed))
-            _maximise_elbo(surrogate, _Likelihood(examples, included, starts), progress)
-        with torch.no_grad():
-            weights, courses = surrogate.draw(_DRAWS, relaxed=False)
-            means = weights.mean(0).mT @ courses.mean(0)
-            last = surrogate.selection_log_odds()[-1, 0].sigmoid(), weights[:, -1, 0], courses[:, -1, 0]
-            return Posterior(*(tensor.double().numpy() for tensor in (means, *last)))
-    finally:
-        torch.set_num_threads(threads)
+    with torch.enable_grad():
+        surrogate = _Surrogate(starts, times, included.sum(1), torch.Generator().manual_seed(seed))
+        _maximise_elbo(surrogate, _Likelihood(examples, included, starts), progress)
+    with torch.no_grad():
+        weights, courses = surrogate.draw(_DRAWS, relaxed=False)
+        means = weights.mean(0).mT @ courses.mean(0)
+        last = surrogate.selection_log_odds()[-1, 0].sigmoid(), weights[:, -1, 0], courses[:, -1, 0]
+        return Posterior(*(tensor.double().numpy() for tensor in (means, *last)))
 
 
 def _tensor(values: Floats | Bools) -> Tensor:
@@ -158,7 +150,7 @@ class _Surrogate:
         information = _INFORMATION * counts[:, None, None]
 
         thresholds = _SHRINKAGE_RATIO * np.median(np.abs(courses), axis=-1, keepdims=True)
-        variances, axes = np.linalg.eigh(smooth_prior(times, *_COURSE_PRIOR))
+        variances, axes = np.linalg.eigh(smooth_prior(times, *BROAD_WAVE))
         variances = variances.clip(1e-6) * (_COURSE_WIDTH * sizes) ** 2
         # Start where thresholding gives the closed form back, less what the prior all but rules out.
         start = (courses + courses.clip(-thresholds, thresholds)) @ axes * variances / (variances + 0.25 / information)

@@ -13,13 +13,6 @@ SEQUENCES = 15
 _SIDE = 6
 _SIMULATED_CHARACTERS = 1000
 _READY_ACCURACY = 0.85
-_SIGNIFICANCE = 2.5
-
-
-def margins(log_odds: Floats, examples: Examples) -> Floats:
-    """Each half-sequence's target log odds less the mean of its non-targets'."""
-    others = examples.present & ~examples.is_target
-    return log_odds[examples.is_target] - np.mean(log_odds, axis=1, where=others)
 
 
 def simulate(log_odds: Floats, examples: Examples, seed: int) -> metrics.Spelling:
@@ -42,15 +35,14 @@ def simulate(log_odds: Floats, examples: Examples, seed: int) -> metrics.Spellin
     return metrics.spell(log_odds[rows[..., None], flashes[..., ::-1]], np.full((shape[0], 2), _SIDE - 1))
 
 
-def validate(log_odds: Floats, examples: Examples, timing: FlashTiming | None, seed: int) -> Validation:
+def validate(
+    log_odds: Floats, examples: Examples, timing: FlashTiming | None, seed: int, *, responding: bool
+) -> Validation:
     timing = timing or metrics.PAPER_TIMING
     spelling = simulate(log_odds, examples, seed)
     seconds = metrics.selection_seconds(spelling.flashes, timing)
     best_rival = np.max(log_odds, axis=1, where=examples.present & ~examples.is_target, initial=-np.inf)
-    gaps = margins(log_odds, examples)
     verdict: Readiness = "ready" if spelling.accuracy >= _READY_ACCURACY else "record more"
-    if gaps.mean() <= _SIGNIFICANCE * gaps.std() / np.sqrt(len(gaps)):
-        verdict = "no usable response"
     return Validation(
         hit_rate=float(np.mean(log_odds[examples.is_target] > best_rival)),
         separation=separation(log_odds, examples),
@@ -62,5 +54,5 @@ def validate(log_odds: Floats, examples: Examples, timing: FlashTiming | None, s
         accuracy=spelling.accuracy,
         chars_per_min=metrics.correct_per_minute(spelling.accuracy, seconds),
         bits_per_min=metrics.utility(spelling.accuracy, seconds),
-        verdict=verdict,
+        verdict=verdict if responding else "no usable response",
     )

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import stats
 from threadpoolctl import threadpool_limits
 
-from benchmarks import people
+from benchmarks import people, robustness
 from benchmarks.peers import DECODERS, Decoder
 from benchmarks.people import CALIBRATION_CHARACTERS, SHORT_SEQUENCES, Characters
 from calibration.metrics import THRESHOLD, selection_seconds, spell, utility
@@ -35,6 +35,7 @@ _SEQUENCES_SHOWN = (1, 2, 3, 5, 10, 15)
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--decoders", nargs="+", choices=DECODERS, default=list(DECODERS), metavar="NAME")
+    parser.add_argument("--faults", action="store_true", help="also damage the Akimpech data, and fit to noise")
 
 
 def run(arguments: Namespace) -> Figures:
@@ -50,6 +51,8 @@ def run(arguments: Namespace) -> Figures:
     train, test = people.bigp3bci(arguments.data, "Train"), people.bigp3bci(arguments.data, "Test")
     if pairs := [(train[person], runs) for person, runs in test.items() if person in train]:
         result["bigp3bci_test"] = {name: _online_runs(name, pairs) for name in names}
+    if arguments.faults and "akimpech_full" in result:
+        result |= robustness.run([characters for _, characters in people.akimpech(arguments.data)], names, measure)
     if not result:
         raise SpellerError(f"{arguments.data} has no akimpech, bnci2015_003, bigp3bci or bci2000 data. Set --data.")
     return result
@@ -153,6 +156,8 @@ def show(result: Figures) -> None:
         print("\nbigP3BCI Test runs")
         for name, row in result["bigp3bci_test"].items():
             print(f"{name:14}{row['right']} of {row['of']}, {row['flashes']:.1f} flashes a character")
+    if "faults" in result:
+        robustness.show(result)
 
 
 def _show_protocol(rows: Figures) -> None:
