@@ -1,6 +1,7 @@
 """Reading config.toml as people really save it."""
 
 import difflib
+import os
 import re
 import tomllib
 from pathlib import Path
@@ -96,7 +97,7 @@ def _resolve_paths(table: dict[str, Any], folder: Path) -> None:
     for section, name in _PATHS:
         values = table.get(section)
         if isinstance(values, dict) and isinstance(values.get(name), str) and values[name]:
-            values[name] = str(folder / Path(values[name]).expanduser())
+            values[name] = str(folder / os.path.expanduser(values[name]))
 
 
 def _explain_syntax(error: tomllib.TOMLDecodeError, text: str) -> str:

@@ -62,6 +62,11 @@ class Decoder:
         return self._epocher.voided
 
     @property
+    def recently_voided(self) -> float:
+        """The share of the last few sequences' flashes that were void."""
+        return sum(self._epocher.recent_voids) / len(self._epocher.recent_voids)
+
+    @property
     def next_due(self) -> float:
         """No EEG stamped before this time can bring an event."""
         return self._epocher.next_due

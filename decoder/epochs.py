@@ -63,6 +63,7 @@ class Epocher:
                 "Set [amplifier] labels, or calibrate on this amplifier."
             )
         self.voided = 0
+        self.recent_voids = deque([False] * 60, maxlen=60)
         self._buffer = SignalBuffer(preprocessing, source.sfreq, picks)
         self._batch = _BATCH_S * source.sfreq
         self._piece = max(1, round(_PIECE_S * source.sfreq))
@@ -137,7 +138,9 @@ class Epocher:
             self._open.append(half := _OpenHalf())
         half.lit.update(keys)
         self._shown += 1
-        if (epoch := self._buffer.epoch(onset)) is None:
+        epoch = self._buffer.epoch(onset)
+        self.recent_voids.append(epoch is None)
+        if epoch is None:
             self.voided += 1
         else:
             half.flashes.append((keys, onset, epoch))

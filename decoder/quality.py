@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from decoder.arrays import Bools, Floats
-from decoder.quality_measures import Measures, block_length, measure_channels, measure_rate
+from decoder.quality_measures import Measures, block_length, measure_channels, measure_rate, share_spoilt
 from decoder.quality_roles import WHITE, sort_channels
 from decoder.source import Source
 
@@ -36,6 +36,7 @@ _USUAL_MICROVOLTS = 8.0
 _LARGE_MICROVOLTS = 100.0
 _NOTABLE_LOSS = 0.01
 _UNFIT_LOSS = 0.15
+_UNFIT_SPOILT = 0.6
 _NOTABLE_RATE_ERROR = 0.02
 
 _LEFT_OUT: tuple[State, Grade] = ("not EEG", "unused")
@@ -65,7 +66,8 @@ class ChannelCheck:
 class SignalCheck:
     """`microvolts` is the factor from the samples to microvolts. For raw counts it is only an estimate.
 
-    `loss` is the share of samples that are missing. `problems` is empty for a healthy stream.
+    `loss` is the share of samples that are missing, and `spoilt` that of epochs that would touch a gap. `problems` is
+    empty for a healthy stream.
     """
 
     channels: tuple[ChannelCheck, ...]
@@ -74,6 +76,7 @@ class SignalCheck:
     measured_sfreq: float
     loss: float
     problems: tuple[str, ...]
+    spoilt: float = 0.0
 
     @property
     def usable(self) -> tuple[str, ...]:
@@ -82,7 +85,7 @@ class SignalCheck:
 
     @property
     def fit_to_calibrate(self) -> bool:
-        return bool(self.usable) and self.loss < _UNFIT_LOSS
+        return bool(self.usable) and self.loss < _UNFIT_LOSS and self.spoilt < _UNFIT_SPOILT
 
 
 def assess(source: Source, samples: Floats, stamps: Floats) -> SignalCheck:
@@ -112,7 +115,9 @@ def assess(source: Source, samples: Floats, stamps: Floats) -> SignalCheck:
     problems = _rate_problems(source.sfreq, measured_sfreq, loss) + _channel_problems(channels)
     if usual.level * microvolts > _LARGE_MICROVOLTS or (units == "raw counts" and not whole_numbers):
         problems.append("Every channel is far larger than EEG. Check the reference and ground electrodes.")
-    return SignalCheck(tuple(channels), units, microvolts, measured_sfreq, loss, tuple(problems))
+    if (spoilt := share_spoilt(stamps, source.sfreq)) >= _UNFIT_SPOILT and loss < _UNFIT_LOSS:
+        problems.insert(0, f"Gaps come so often that {spoilt:.0%} of flashes would be lost. Move the receiver closer.")
+    return SignalCheck(tuple(channels), units, microvolts, measured_sfreq, loss, tuple(problems), spoilt)
 
 
 class _Usual(NamedTuple):
@@ -192,7 +197,8 @@ def _rate_problems(declared: float, measured: float, loss: float) -> list[str]:
         return ["The time stamps do not advance in seconds. Restart the amplifier's program."]
     rates = f"{measured:.1f} samples a second arrive, and {declared:g} are declared"
     if loss > _NOTABLE_LOSS:
-        return [f"{loss:.0%} of the samples are missing ({rates}). Move the receiver closer and charge the battery."]
+        remedy = "Move the receiver closer, charge the battery, and check the rate set in the amplifier's program."
+        return [f"{loss:.0%} of the samples are missing ({rates}). {remedy}"]
     if measured > declared * (1 + _NOTABLE_RATE_ERROR):
         return [f"The sampling rate is off: {rates}. Check the rate set in the amplifier's program."]
     return []

@@ -13,6 +13,8 @@ _BAND_HZ = (2, 15)
 _FAST_HZ = (20, 44)
 _MAINS_HZ = (50, 60)
 # A longer silence is a pause between runs, not loss.
+# An epoch, and the filter's start after the gap.
+_VOID_AROUND_GAP_S = 0.9
 _PAUSE_S = 5.0
 _END_S = 0.25
 _RATE_TOLERANCE = 0.005
@@ -98,6 +100,15 @@ def measure_rate(stamps: Floats, sfreq: float) -> tuple[float, float]:
         return 0.0, 1.0
     shortfall = 1 - count / seconds / sfreq
     return count / seconds, shortfall if shortfall > _RATE_TOLERANCE else in_gaps / seconds
+
+
+def share_spoilt(stamps: Floats, sfreq: float) -> float:
+    """The share of the time at which a flash's epoch would touch a gap."""
+    steps = np.diff(times := smooth_stamps(stamps, sfreq))
+    gaps = np.flatnonzero((steps > GAP_S + 1 / sfreq) & (steps <= _PAUSE_S))
+    whole_before = np.diff(times[gaps], prepend=-np.inf)
+    spoilt = np.minimum(steps[gaps] + _VOID_AROUND_GAP_S, np.abs(whole_before)).sum()
+    return min(float(spoilt / (len(stamps) / sfreq + steps[gaps].sum())), 1.0)
 
 
 def block_length(sfreq: float) -> int:

@@ -9,6 +9,9 @@ _FOREIGN_S = 3.0
 _FUTURE_S = 0.25
 _JUMP_S = 0.1
 _DRIFT_S = 0.04
+# No transport takes this long, so stamps that are always older have drifted before the connection was made.
+_TRANSPORT_S = 0.25
+_FOLLOWING_S = 0.004
 _WINDOW_S = 1.0
 # Congestion looks like drift but passes, so drift has to last this many windows.
 _PATIENCE = 6
@@ -25,6 +28,7 @@ class Rebaser:
         self._least_lag = np.inf
         self._window_end = -np.inf
         self._odd_windows = 0
+        self._jumped = False
         self._previous = -np.inf
 
     def __call__(self, stamps: Floats, correction: float, now: float, unix_now: float) -> Floats:
@@ -42,7 +46,7 @@ class Rebaser:
             self._follow_arrival(lag)
             lag = self._usual_lag = 0.0
         if newest < self._previous - _JUMP_S or stamps[0] < self._previous - _FOREIGN_S:
-            self._odd_windows, self._least_lag, self._window_end = _PATIENCE, np.inf, now + _WINDOW_S / 2
+            self._jumped, self._least_lag, self._window_end = True, np.inf, now + _WINDOW_S / 2
         self._previous = newest
         self._least_lag = min(self._least_lag, lag)
         local = stamps + (correction + self._shift)
@@ -62,12 +66,19 @@ class Rebaser:
         return now - newest - correction
 
     def _judge_window(self) -> None:
-        if self._least_lag > -_DRIFT_S:
+        if -_DRIFT_S < self._least_lag < _TRANSPORT_S:
             self._usual_lag = min(self._usual_lag, max(self._least_lag, 0.0))
-        excess = self._least_lag - (self._usual_lag if np.isfinite(self._usual_lag) else 0.0)
-        self._odd_windows = self._odd_windows + 1 if abs(excess) > (0.004 if self._by_arrival else _DRIFT_S) else 0
-        if self._odd_windows >= (2 if self._by_arrival else _PATIENCE):
+        known = np.isfinite(self._usual_lag)
+        excess = self._least_lag - (self._usual_lag if known else 0.0)
+        odd = abs(excess) > (_FOLLOWING_S if self._by_arrival else _DRIFT_S)
+        self._odd_windows = self._odd_windows + 1 if odd else 0
+        if odd and self._jumped:
             self._follow_arrival(excess)
+        elif self._odd_windows >= (_PATIENCE if known and not self._by_arrival else 2):
+            # Stamps that drift were already off when they were first seen, so none of the lag is the transport's.
+            self._follow_arrival(self._least_lag)
+            self._usual_lag = 0.0
+        self._jumped = False
 
     def _follow_arrival(self, shift: float) -> None:
         self._shift = (self._shift or 0.0) + shift

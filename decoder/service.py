@@ -10,6 +10,7 @@ from pathlib import Path
 import pylsl
 
 from decoder.arrays import Floats
+from decoder.channels import find_channels
 from decoder.core import Decoder, Event
 from decoder.eeg_inlet import MOST_AT_ONCE, EegInlet
 from decoder.errors import SpellerError
@@ -26,6 +27,7 @@ HEARTBEAT_S = 0.2
 _POLL_S = 0.04
 _WAKE_EARLY_S = 0.003
 _RATE_WINDOW_S = 10.0
+_MOSTLY = 0.5
 
 
 class Service:
@@ -89,6 +91,8 @@ class Service:
         try:
             if self._model:
                 self._decoder = Decoder(self._model, source, self._stop_rule)
+                columns = find_channels(self._model.channels, source.channels)
+                self._eeg.watched = [column for column in columns if column is not None]
         except SpellerError as error:
             self._refusal = str(error)
 
@@ -124,11 +128,16 @@ class Service:
         self._watch_rate(now)
         missing = self._decoder.missing if self._decoder else ()
         absent = f"Typing without {', '.join(missing)}." if missing else None
+        gaps = None
+        if self._decoder and self._decoder.recently_voided > _MOSTLY:
+            gaps = "Gaps in the EEG spoil most flashes. Move the amplifier nearer its receiver, and check its battery."
         self.status = Status(
             decoder=self._identity,
             run=self._markers.run,
             problem=self._problem(now),
-            warnings=tuple(filter(None, (self._recorder.warning, self._rate_warning, absent, self._eeg.warning))),
+            warnings=tuple(
+                filter(None, (self._recorder.warning, self._rate_warning or gaps, absent, self._eeg.warning))
+            ),
             recording=str(self._recorder.path) if self._recorder.path else None,
             eeg_time=self._eeg_time,
             marker_n=self._markers.newest,

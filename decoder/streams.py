@@ -18,9 +18,14 @@ from decoder.errors import SpellerError
 SEARCH_S = 1.0
 _OPEN_S = 5.0
 _BUFFER_S = 30
+_LEAST_SFREQ = 32
 _LSL_ERRORS = (InternalError, LostError, LslTimeoutError)
 
 Chooser = Callable[[list[StreamInfo]], StreamInfo]
+
+
+class AmbiguousStreams(SpellerError):
+    """More than one stream fits, and guessing could mean reading somebody else's EEG."""
 
 
 def list_streams() -> list[StreamInfo]:
@@ -47,9 +52,14 @@ def choose_eeg(streams: list[StreamInfo], wanted: str) -> StreamInfo:
         matches = [info for info in streams if info.type().casefold() == "eeg"]
     signals = [info for info in matches if is_signal(info)]
     if len(signals) > 1:
-        raise SpellerError(
+        raise AmbiguousStreams(
             f"{len(signals)} streams could be the amplifier: {describe(signals)}.\n"
             "Close the others, or give one's name or id with --stream."
+        )
+    if signals and signals[0].nominal_srate() < _LEAST_SFREQ:
+        raise SpellerError(
+            f"{signals[0].name()} has {signals[0].nominal_srate():g} samples a second, and EEG needs "
+            f"{_LEAST_SFREQ} or more. Choose another stream."
         )
     if signals:
         return signals[0]
@@ -85,7 +95,10 @@ class Subscription:
         self.correction = 0.0
         # True until the first search has ended, and whenever a stream that was found is being opened.
         self.opening = True
+        self.ambiguous = False
         self._choose = choose
+        # Outlets that were left because they had gone silent.
+        self._stale: set[str] = set()
         self._found: Connection | None = None
         self._search: threading.Thread | None = None
 
@@ -94,6 +107,8 @@ class Subscription:
         if self._search is not None and not self._search.is_alive():
             found, self._found, self._search = self._found, None, None
             if found is not None and (doubtful or self.connection is None):
+                if self.connection is not None:
+                    self._stale.add(self.connection.info.uid())
                 self.connection, self.problem, self.opening = found, None, False
                 return True
         if self._search is None and (doubtful or self.connection is None):
@@ -124,17 +139,22 @@ class Subscription:
             self._search.join()
         self.connection = self._found = self._search = None
 
+    def _choose_fresh(self, streams: list[StreamInfo]) -> StreamInfo:
+        with contextlib.suppress(SpellerError):
+            return self._choose([info for info in streams if info.uid() not in self._stale])
+        return self._choose(streams)
+
     def _find(self, present: str | None) -> None:
         try:
-            chosen = self._choose([info for info in list_streams() if info.uid() != present])
-            self.opening = True
+            chosen = self._choose_fresh([info for info in list_streams() if info.uid() != present])
+            self.opening, self.ambiguous = True, False
             inlet = pylsl.StreamInlet(chosen, max_buflen=_BUFFER_S, recover=False)
             info = inlet.info(_OPEN_S)
             inlet.time_correction(_OPEN_S)
             inlet.open_stream(_OPEN_S)
             self._found = Connection(inlet, info)
         except SpellerError as error:
-            self.problem, self.opening = str(error), False
+            self.problem, self.opening, self.ambiguous = str(error), False, isinstance(error, AmbiguousStreams)
         except _LSL_ERRORS:
             self.problem = "A stream was found but does not answer. Restart its program, and check the firewall."
             self.opening = False

@@ -14,7 +14,9 @@ import numpy as np
 from decoder.arrays import Floats
 
 ON_TIME_S = 0.008
+# How long a late sample waits. It grows for a stream whose losses turn out to have been large, late chunks.
 HOLD_S = 0.35
+LONGEST_HOLD_S = 2.5
 # A shorter loss is interpolated across: little of a 15 Hz signal happens in it.
 GAP_S = 0.045
 BACKWARDS_S = 0.05
@@ -22,6 +24,7 @@ BACKWARDS_S = 0.05
 BLOCK_S = 0.5
 ENVELOPE_BLOCKS = 4
 _MOST_AT_ONCE_S = 2.0
+_MOST_BARREN_SEGMENTS = 5
 
 
 class Stretch(NamedTuple):
@@ -35,7 +38,7 @@ class Timeline:
     """Turns raw, finite stamps into smooth times, causally."""
 
     def __init__(self, sfreq: float) -> None:
-        self.period = 1 / sfreq
+        self.period = self._declared_period = 1 / sfreq
         self._block = max(2, round(BLOCK_S * sfreq))
         self._most_at_once = max(16, round(_MOST_AT_ONCE_S * sfreq))
         self._held: Floats = np.empty(0)
@@ -49,6 +52,9 @@ class Timeline:
         self._block_end = 0
         self._latest = -np.inf
         self._after_break = True
+        self._hold_s = HOLD_S
+        self._last_loss = -np.inf
+        self._barren_segments = 0
 
     def push(self, stamps: Floats) -> list[Stretch]:
         """Return the times that are now certain, in sample order. The rest follow in later calls."""
@@ -89,11 +95,15 @@ class Timeline:
         first_held = np.maximum.accumulate(np.where(on_time, position + 1, 0))
         backwards = lateness - floors[:-1] < -(BACKWARDS_S + self.period)
         waited = stamps - stamps[np.minimum(first_held, position)]
-        lost = ~on_time & ((waited > HOLD_S) | (position - first_held > self._most_at_once))
-        block_done = on_time & (position + self._released >= self._block_end)
+        lost = ~on_time & ((waited > self._hold_s) | (position - first_held > 2 * self._most_at_once))
+        # While the floor is still falling, the burst's promptest sample is yet to come.
+        steady = floors[:-1] - floors[1:] < self.period / 2
+        block_done = on_time & steady & (position + self._released >= self._block_end)
         events = np.flatnonzero(backwards | lost | block_done)
         at = int(events[0]) if len(events) else len(stamps) - 1
         count = at if backwards[at] else int(first_held[at])
+        if len(drops := np.flatnonzero(floors[: at + 1] - floors[1 : at + 2] > ON_TIME_S + self.period)):
+            self._regret_loss(float(stamps[drops[0]]))
         if count:
             stretches.append(self._release(stamps[:count], lateness[:count], floors[1 : count + 1]))
         if backwards[at]:
@@ -116,19 +126,34 @@ class Timeline:
         self._released += len(stamps)
         return stretch
 
+    def _regret_loss(self, stamp: float) -> None:
+        """The line fell back soon after it was raised, so waiting longer would have been right."""
+        if 0 < stamp - self._last_loss < LONGEST_HOLD_S:
+            self._hold_s = min(max(self._hold_s, 2 * (stamp - self._last_loss)), LONGEST_HOLD_S)
+        self._last_loss = -np.inf
+
     def _accept_loss(self, stamps: Floats) -> None:
+        self._last_loss = float(stamps[0])
         lateness = self._lateness(stamps)
         best = int(lateness.argmin())
         point = (self._released + best, float(stamps[best]))
-        if lateness[best] - self._floor > GAP_S + self.period:
+        if (lost_s := lateness[best] - self._floor) > GAP_S + self.period:
             self._start_segment(point)
-        else:
-            # Also how a rate far below the declared one is learnt: its stamps never stay on the line for a block.
-            if point[0] >= self._block_end:
-                self._add_anchor(point)
-            self._draw_line(point)
+            return
+        if lost_s > ON_TIME_S + 3 * self.period:
+            # A slope across lost samples would be taken for a slower rate.
+            self._anchors.clear()
+        elif point[0] >= self._block_end:
+            # How a rate far below the declared one is learnt: its stamps never stay on the line for a block.
+            self._add_anchor(point)
+        self._draw_line(point)
 
     def _start_segment(self, point: tuple[int, float]) -> None:
+        # A wrong period makes gaps appear too often for a better one to be learnt, so it is given up.
+        self._barren_segments += 1
+        if self._barren_segments > _MOST_BARREN_SEGMENTS:
+            self._periods.clear()
+            self.period = self._declared_period
         self._anchors.clear()
         self._draw_line(point)
         self._block_end = self._released + self._block
@@ -143,11 +168,13 @@ class Timeline:
         number, time = self._anchors[0]
         if point[0] - number >= self._block and point[1] > time:
             self._periods.append((point[1] - time) / (point[0] - number))
+            self._barren_segments = 0
             if len(self._periods) >= 3:
                 self.period = median(self._periods)
 
     def _redraw_line(self) -> None:
         assert self._line is not None
+        self._hold_s = max(HOLD_S, 0.998 * self._hold_s)
         self._add_anchor(self._promptest[1:])
 
         def offset(point: tuple[int, float]) -> float:

@@ -1,6 +1,8 @@
 """`speller calibrate` and `speller fit`."""
 
 import shlex
+import subprocess
+import sys
 from argparse import Namespace
 from collections.abc import Callable, Sequence
 from contextlib import closing
@@ -143,7 +145,8 @@ def copy_and_fit(stage: Stage, task: CopyTask, user: User, folder: Path, preset:
     if not files:
         raise SpellerError(f"Nothing was recorded in {folder}. Check the disk, and calibrate again.")
     if not task.done:
-        command = shlex.join(["speller", "fit", *map(str, files), "-o", str(user.new_model())])
+        quoted = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
+        command = quoted(["speller", "fit", *map(str, files), "-o", str(user.new_model())])
         raise SpellerError(
             f"Calibration stopped after {task.position} characters. `speller calibrate --more` adds to them.\n"
             f"To fit them as they are: {command}"

@@ -20,7 +20,7 @@ def load_language(settings: LanguageSettings, words_file: Path | None) -> Langua
         conversation = Counts(caution=1, most=0.07, novelty=7)
         add_file_text(conversation, (files(__package__) / "conversation.txt").read_text("utf-8"))
         return LanguageModel(load_english(), conversation, user)
-    path = Path(settings.file).expanduser()
+    path = Path(settings.file)
     counts = Counts()
     add_file_text(counts, read_text(path))
     if all(word.isdigit() for word in counts.vocabulary.frequencies):

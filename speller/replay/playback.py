@@ -137,16 +137,13 @@ def plan_playbacks(
             f"That range holds none of the {len(everything)} characters. Choose one within 0:{len(everything)}."
         )
     chosen: dict[int, list[Character]] = {}
-    for file, character in sorted(everything[characters], key=lambda item: item[0]):
+    for file, character in everything[characters]:
         if character.flashes and len(recordings[file].stamps):
             chosen.setdefault(file, []).append(_as_replayed(character))
     if not chosen:
         raise SpellerError("There are no flashes to replay. `speller inspect FILE` shows what a recording holds.")
     return [
-        Playback(
-            recordings[file], sorted(some, key=lambda one: one.trial.n), stop, language, fixed=sequences is not None
-        )
-        for file, some in chosen.items()
+        Playback(recordings[file], some, stop, language, fixed=sequences is not None) for file, some in chosen.items()
     ]
 
 

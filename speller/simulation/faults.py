@@ -12,7 +12,9 @@ Fault = Literal[
     "unix-seconds",
     "unix-milliseconds",
     "rate-error",
+    "counted-stamps",
     "bursts",
+    "large-chunks",
     "half-missing",
     "dropouts",
     "backward-jumps",
@@ -35,6 +37,7 @@ FAULTS: tuple[Fault, ...] = get_args(Fault)
 RATE_ERROR = -0.002
 BURST_S = 0.035
 DROPOUT_S = 0.2
+_ON_FOR_S = 600.0
 _EXTRA = ("Accelerometer X", "Gyroscope X", "Battery Level", "Counter", "Validation Indicator")
 # Each passing fault recurs after this many seconds.
 _EVERY_S = {"dropouts": 7.0, "backward-jumps": 13.0, "nans": 11.0, "pops": 9.0}
@@ -48,9 +51,10 @@ class Hardware:
     ) -> None:
         self.faults = set(faults)
         self.stream_type = "Data" if "wrong-type" in faults else "EEG"
-        self.true_sfreq = sfreq * (1 + RATE_ERROR * ("rate-error" in faults))
+        self.true_sfreq = sfreq * (1 + RATE_ERROR * bool(self.faults & {"rate-error", "counted-stamps"}))
         # Samples leave in packets of this many.
-        self.packet = max(1, round((BURST_S if "bursts" in faults else 1 / 128) * sfreq))
+        packet_s = 1.0 if "large-chunks" in faults else BURST_S if "bursts" in faults else 1 / 128
+        self.packet = max(1, round(packet_s * sfreq))
         labels = channels + _EXTRA * ("extra-channels" in faults)
         count = len(labels)
         labels = ("",) * count if "no-labels" in faults else labels
@@ -106,6 +110,9 @@ class Hardware:
         return np.column_stack([motion, np.full(len(numbers), 87.0), numbers, np.ones(len(numbers))])
 
     def _stamp(self, times: Floats, numbers: np.ndarray, unix_offset: float) -> Floats:
+        if "counted-stamps" in self.faults:
+            # Stamps by count at the declared rate, from an amplifier that has been on for a while.
+            times = times + RATE_ERROR * (_ON_FOR_S + numbers / self.true_sfreq)
         if "bursts" in self.faults:
             arrival = times[self.packet - 1 :: self.packet]
             arrival = arrival + self._rng.exponential(0.001, len(arrival))

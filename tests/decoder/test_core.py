@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from benchmarks.live_rig import copy_spelling
+from benchmarks.live_rig import copy_spelling, simulated_model
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from msgspec import structs
@@ -118,9 +118,10 @@ def test_a_missing_electrode_is_named_and_done_without(model):
     assert typed(model, fewer) == TEXT
 
 
-def test_too_many_missing_electrodes_are_refused(model):
-    with pytest.raises(SpellerError, match="lacks Cz, P3"):
-        Decoder(model, with_channels(recorded(), [0]).source)
+def test_too_many_missing_electrodes_are_refused():
+    only_a_temple = with_channels(recorded(n_channels=16), [10])
+    with pytest.raises(SpellerError, match="lacks Fz, Cz, P3"):
+        Decoder(simulated_model(Simulation(n_channels=16)), only_a_temple.source)
 
 
 def test_a_prior_with_no_evidence_selects_nothing(model):

@@ -1,5 +1,6 @@
 from contextlib import closing
 
+import numpy as np
 import pylsl
 import pytest
 from benchmarks.live_rig import wait_for
@@ -41,6 +42,17 @@ def test_a_stale_outlet_gives_way_to_its_successor(rig):
     wait_for(inlet.pull)
     stale.amplifier.silent = True
     assert "No EEG is arriving" in wait_for(lambda: problem(inlet))
-    rig.stream(n_channels=4)
+    successor = rig.stream(n_channels=4)
     wait_for(lambda: problem(inlet) is None)
     assert len(inlet.source.channels) == 4
+    # The stale one is still there when its successor restarts.
+    successor.stop()
+    rig.stream(n_channels=2)
+    wait_for(lambda: problem(inlet) is None and len(inlet.source.channels) == 2)
+
+
+def test_nans_on_every_electrode_are_no_eeg_though_the_counter_runs_on(rig):
+    streaming, inlet = rig.stream(faults=("extra-channels",)), open_inlet(rig)
+    wait_for(inlet.pull)
+    streaming.amplifier.brain.generate = lambda count: np.full((count, 8), np.nan)
+    assert "No EEG is arriving" in wait_for(lambda: problem(inlet))

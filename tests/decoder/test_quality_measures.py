@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from decoder.quality_measures import measure_channels, measure_rate
+from decoder.quality_measures import measure_channels, measure_rate, share_spoilt
 
 
 @pytest.mark.parametrize("mains", [50, 60])
@@ -39,3 +39,9 @@ def test_a_pause_between_runs_or_a_clock_reset_is_not_loss(jump):
     stamps = np.arange(2560) / 256
     stamps[1000:] += jump
     assert measure_rate(stamps, 256) == pytest.approx((256, 0))
+
+
+@pytest.mark.parametrize(("every", "share"), [(0.75, 1.0), (2.0, 0.49), (1000, 0.0)])
+def test_frequent_short_gaps_spoil_many_epochs(every, share):
+    stamps = 0.1 + np.arange(256 * 60) / 256
+    assert share_spoilt(stamps[stamps % every > 0.07], 256) == pytest.approx(share, abs=0.03)

@@ -47,7 +47,8 @@ def test_a_lasting_jump_is_undone_within_a_second(jump):
 
 
 @pytest.mark.parametrize("drift", [0.002, -0.002])
-def test_stamps_that_count_samples_at_a_wrong_rate_do_not_drift_away(drift):
-    times, error, _ = errors(lambda time: time + drift * (time - 5000), seconds=600)
-    assert error.max() < 0.06
+@pytest.mark.parametrize("age", [0, 60, 600])
+def test_stamps_that_count_samples_at_a_wrong_rate_do_not_drift_away(drift, age):
+    times, error, _ = errors(lambda time: time + drift * (time - 5000 + age), seconds=600)
+    assert error[times > 3].max() < 0.2
     assert error[times > 60].max() < 0.01

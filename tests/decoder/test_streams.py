@@ -27,6 +27,11 @@ def test_two_streams_with_one_name_are_listed_and_told_apart_by_id():
     assert choose_eeg(streams, "ours").source_id() == "ours"
 
 
+def test_a_slow_stream_is_not_eeg():
+    with pytest.raises(SpellerError, match="needs 32 or more"):
+        choose_eeg([info("Battery", rate=1)], "Battery")
+
+
 def test_a_marker_stream_is_not_eeg():
     with pytest.raises(SpellerError, match="not EEG"):
         choose_eeg([info("Keys", "Markers", rate=0, channel_format=pylsl.cf_string)], "Keys")

@@ -55,6 +55,25 @@ def test_a_stall_that_loses_nothing_is_no_gap():
     assert breaks(stamps) == 0
 
 
+@pytest.mark.parametrize("size", [192, 256, 400])
+def test_very_long_bursts_are_not_loss(size):
+    truth = true_times(100)[: 25_600 // size * size]
+    assert np.percentile(np.abs(smooth_stamps(bursty(truth, size), SFREQ) - truth)[size:], 99) < 0.01
+    assert breaks(bursty(truth, size)) == 0
+
+
+def test_large_chunks_that_are_back_dated_from_a_late_push_soon_stop_looking_like_loss():
+    truth = true_times(300)
+    stamps = truth + np.random.default_rng(0).exponential(0.02, 600).repeat(128)
+    assert np.std(smooth_stamps(stamps, SFREQ) - truth) < 0.4 * np.std(stamps - truth)
+    assert breaks(stamps) < 10
+
+
+def test_short_losses_that_recur_are_not_taken_for_a_slower_rate():
+    truth = true_times()[np.arange(256 * 60) % 512 > 9]
+    assert error(truth, truth) < 1e-6
+
+
 def test_a_short_loss_is_bridged_at_the_right_times():
     truth = np.delete(true_times(), range(5000, 5005))
     assert np.abs(smooth_stamps(truth, SFREQ) - truth).max() < 1e-6

@@ -1,6 +1,7 @@
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 from benchmarks.live_rig import copy_spelling, save_recording
 from msgspec import structs
@@ -38,6 +39,18 @@ def test_a_trial_that_the_carer_cancelled_types_nothing(model, words):
     markers = tuple(Stamped(time, as_free_typing(marker)) for time, marker in words[0].markers)
     result = replay_offline([replace(words[0], markers=markers)], model, Settings())
     assert (result.typed, result.expected, result.accuracy) == ("WTER", None, None)
+
+
+def test_a_recording_with_two_keyboard_runs_keeps_its_order(model, words):
+    first, second = words
+    later = tuple(Stamped(time + 200, structs.replace(marker, run="second")) for time, marker in second.markers)
+    joined = replace(
+        first,
+        samples=np.concatenate([first.samples, second.samples]),
+        stamps=np.concatenate([first.stamps, second.stamps + 200]),
+        markers=first.markers + later,
+    )
+    assert replay_offline([joined], model, Settings(), sequences=8).typed == "WATERPLEASE"
 
 
 def test_the_prior_saves_flashes_on_words(model, words):

@@ -85,6 +85,26 @@ def test_flashing_waits_for_eeg_and_for_the_carer_and_goes_on(rig):
     assert typing.task.text == "OK"
 
 
+@pytest.mark.parametrize("fault", ["large-chunks", "counted-stamps"])
+def test_an_awkward_amplifier_types(rig, fault):
+    typing = Typing(rig, "OK", faults=(fault,))
+    typing.until(lambda: len(typing.task.text) == 2)
+    assert typing.task.text == "OK"
+
+
+def test_gaps_that_spoil_every_flash_are_named(rig):
+    typing = Typing(rig, "A")
+    transmit = typing.streaming.amplifier.hardware.transmit
+
+    def gappy(*packet):
+        samples, stamps = transmit(*packet)
+        return samples[stamps % 0.75 > 0.07], stamps[stamps % 0.75 > 0.07]
+
+    typing.streaming.amplifier.hardware.transmit = gappy
+    typing.until(lambda: "Gaps in the EEG" in typing.session.view.warning)
+    assert typing.task.text == ""
+
+
 def test_only_the_lit_keys_change_during_a_trial(rig):
     typing = Typing(rig, "A")
     typing.flashes(1)
