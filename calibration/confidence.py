@@ -1,7 +1,7 @@
 """Making stated confidence match accuracy when typing stops, on characters that the fit never saw."""
 
 import numpy as np
-from scipy.special import log_softmax, softmax
+from scipy.special import chdtr, chdtri, log_softmax, softmax
 
 from calibration.examples import Examples
 from decoder.arrays import Floats
@@ -14,10 +14,10 @@ _SCALES = np.geomspace(0.01, 4, 100)
 _USUAL_SCALE = 0.9
 _SCALE_SPREAD = 0.5
 # A fit's own errors recur in every sequence. With this much squared separation in all its data, it gets half its say.
-_HALF_TRUSTED = 15
-_FAINT = 0.5
+_HALF_TRUSTED = 10.5
+_FAINT = 0.42
 # The squared separation that has built up by the time that one row or column is sure.
-_NEEDED = 9.0
+_NEEDED = 6.3
 _MOST_SEQUENCES = 20
 
 
@@ -49,7 +49,11 @@ def non_target_level(log_odds: Floats, examples: Examples) -> float:
 def separation(log_odds: Floats, examples: Examples) -> float:
     """How many standard deviations a target lies above a non-target."""
     gap, errors = _errors(log_odds, examples)
-    return float(gap / np.sqrt((errors**2).sum() / (examples.present.sum() - len(examples)) + 1e-30))
+    freedom = examples.present.sum(1).mean() - 1
+    # What cutting errors down to their median size leaves of their squares, if they are normal.
+    median = chdtri(freedom, 0.5)
+    left = freedom * chdtr(freedom + 2, median) + median / 2
+    return float(gap / np.sqrt((errors**2).sum(1).mean() / left + 1e-30))
 
 
 def recurring_share(log_odds: Floats, examples: Examples) -> float:
@@ -59,7 +63,7 @@ def recurring_share(log_odds: Floats, examples: Examples) -> float:
     totals = np.zeros((lines.max() + 1, errors.shape[1]))
     np.add.at(totals, lines, errors)
     counts, power = np.bincount(lines), (errors**2).sum() + 1e-30
-    pairs = max(counts @ (counts - 1), 1)
+    pairs = max(int(counts @ (counts - 1)), 1)
     correlation = ((totals**2).sum() - power) / pairs / (power / len(errors))
     # Half a standard error comes off, so that chance alone seldom slows a person down.
     return float(np.clip(correlation - 0.5 / np.sqrt(2.5 * pairs), 0, 1))

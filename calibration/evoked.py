@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from calibration.examples import Examples
-from calibration.noise import geometric_solve, outer, regularise
+from calibration.noise import geometric_solve, regularise
 from decoder.arrays import Floats, Ints
 
 # The peak, the width and the length scale, in seconds, of the sharp visual response, the P300 and the late slow wave.
@@ -94,7 +94,7 @@ def _posterior_mean(contrast: Floats, noise: Floats, times: Floats) -> Floats:
     patterns = np.stack([(observed + _BACKGROUND_SHARE * background) / len(_WAVES)] * len(_WAVES))
 
     def marginal() -> Floats:
-        return noise + sum(map(outer, patterns, courses)).reshape(noise.shape)
+        return sum(map(np.kron, patterns, courses), noise)
 
     for _ in range(_ROUNDS):
         # One step up the marginal likelihood, in which weak spatial directions fade.

@@ -37,13 +37,13 @@ def regularise(observed: Floats) -> Floats:
     stationary = (recolour @ (stationary @ recolour).reshape(n_channels, n_samples, -1)).reshape(observed.shape)
 
     floor = _TEMPORAL_FLOOR * temporal.diagonal().mean() * np.eye(n_samples)
-    covariance = _STATIONARY * stationary + _OBSERVED * observed + outer(spatial, _SEPARABLE * temporal + floor)
+    covariance = _STATIONARY * stationary + _OBSERVED * observed + _outer(spatial, _SEPARABLE * temporal + floor)
     diagonal = np.einsum("ctct->ct", covariance)
     diagonal += _SENSOR_FLOOR * diagonal + _TINY**2 * diagonal.mean()
     return covariance
 
 
-def outer(spatial: Floats, temporal: Floats) -> Floats:
+def _outer(spatial: Floats, temporal: Floats) -> Floats:
     """The Kronecker product, as [channels, samples, channels, samples]."""
     return spatial[:, None, :, None] * temporal[None, :, None, :]
 

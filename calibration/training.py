@@ -27,6 +27,7 @@ PREPROCESSING = {
 SELECTED = 0.9
 _LEAST_RATE_SHARE = 0.75
 _MOST_NAN_SHARE = 0.25
+_ANOTHER_GAIN = 1.6
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -73,13 +74,13 @@ def training_set(
     checks = [_check(recording) for recording in sources]
     labels, notes = _choose_channels(sources, checks, channels)
     halves = []
-    for (recording, numbers), check in zip(chosen, checks, strict=True):
+    for (recording, numbers), gain in zip(chosen, _gains(checks, labels), strict=True):
         for half in recorded_half_sequences(recording, PREPROCESSING[preset], labels, sequences):
             # In key order, so that validation can see a key that is mistaken for the target again and again.
             order = sorted(range(len(half.flashes)), key=half.flashes.__getitem__)
             lit = [place for place, flash in enumerate(order) if half.trial.target in half.flashes[flash]]
             if half.character in numbers and lit and len(order) > 1:
-                halves.append((half.epochs[order] * check.microvolts, lit[0], numbers[half.character]))
+                halves.append((half.epochs[order] * gain, lit[0], numbers[half.character]))
     if not halves:
         raise SpellerError("None of the cued flashes has whole EEG after it. Check the amplifier and record again.")
 
@@ -200,9 +201,23 @@ def _choose_channels(
     return tuple(label for label in labels if label not in reasons), notes
 
 
+def _gains(checks: list[SignalCheck], labels: Sequence[str]) -> list[float]:
+    """Factors to microvolts. A recording that is far larger or smaller than the last had another amplifier gain."""
+
+    def level(check: SignalCheck) -> float:
+        places = find_channels(labels, [channel.label for channel in check.channels])
+        return float(np.median([check.channels[place].rms for place in places if place is not None])) or np.nan
+
+    ratios = [level(checks[-1]) / level(check) for check in checks]
+    return [
+        check.microvolts * (ratio if max(ratio, 1 / ratio) > _ANOTHER_GAIN else 1.0)
+        for check, ratio in zip(checks, ratios, strict=True)
+    ]
+
+
 def _without_nans(training: TrainingSet) -> TrainingSet:
     """Drop the channels that are often NaN, then the flashes that still have one."""
-    broken = ~np.isfinite(training.epochs).all(-1)
+    broken = ~np.isfinite(training.epochs.sum(-1))
     often = broken[training.present].mean(0) > _MOST_NAN_SHARE
     if often.all():
         raise SpellerError("Every channel is often NaN. Check the amplifier, then calibrate again.")

@@ -87,10 +87,19 @@ class Model:
             readout=stored.part("readout").build(readout),
             summary=stored.part("summary").build(Summary),
         )
-        # Scoring once proves that the arrays fit one another.
-        shape = (len(model.channels), len(model.guard.resampler))
-        model.log_evidence(model.channel_rms[:, None] * np.broadcast_to(np.cos(np.arange(shape[1])), (2, *shape)))
+        if not model._holds_together():
+            raise ValueError("the arrays do not fit one another")
         return model
+
+    def _holds_together(self) -> bool:
+        summary, shape = self.summary, (len(self.channels), len(self.guard.resampler))
+        by_channel = self.channel_rms, summary.selection, summary.weights
+        by_sample = summary.times, summary.effect, summary.effect_low, summary.effect_high, summary.nonzero
+        if {(*one.shape, *other.shape) for one in by_channel for other in by_sample} != {shape}:
+            return False
+        with np.errstate(all="ignore"):
+            trial = self.log_evidence(np.outer(self.channel_rms, np.cos(np.arange(shape[1])))[None])
+        return self.response.shape == self.guard.centre.shape and bool(np.isfinite(trial).all())
 
     def _score(self, epochs: Floats) -> Floats:
         return self.readout.log_evidence(*self.guard.clean(epochs)) if epochs.size else np.zeros(epochs.shape[:2])

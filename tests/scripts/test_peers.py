@@ -4,7 +4,7 @@ from benchmarks.peers import stepwise_lda
 
 
 def test_stepwise_lda_finds_the_features_that_matter_and_drops_their_stand_in():
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(1)
     epochs, targets = rng.standard_normal((2000, 6, 1, 4)), rng.integers(6, size=2000)
     epochs[np.arange(2000), targets, 0, :2] += 1
     # On its own this is the best feature, so it enters first.
