@@ -57,8 +57,13 @@ def separation(log_odds: Floats, examples: Examples) -> float:
 
 
 def recurring_share(log_odds: Floats, examples: Examples) -> float:
-    """The correlation between the errors of half-sequences that share their character and their target."""
+    """The correlation between the errors of half-sequences that repeat a row or a column."""
     _, errors = _errors(log_odds, examples)
+    freedom = errors.shape[1] - 1
+    if not examples.in_key_order:
+        # Only the target can be followed from one half-sequence to the next.
+        errors, freedom = errors[examples.is_target][:, None], 1
+        errors -= errors.mean()
     lines = examples.lines
     totals = np.zeros((lines.max() + 1, errors.shape[1]))
     np.add.at(totals, lines, errors)
@@ -66,7 +71,7 @@ def recurring_share(log_odds: Floats, examples: Examples) -> float:
     pairs = max(int(counts @ (counts - 1)), 1)
     correlation = ((totals**2).sum() - power) / pairs / (power / len(errors))
     # Half a standard error comes off, so that chance alone seldom slows a person down.
-    return float(np.clip(correlation - 0.5 / np.sqrt(2.5 * pairs), 0, 1))
+    return float(np.clip(correlation - 0.5 / np.sqrt(freedom * pairs / 2), 0, 1))
 
 
 def _errors(log_odds: Floats, examples: Examples) -> tuple[float, Floats]:

@@ -20,6 +20,8 @@ _POOLING = 0.4
 _BACKGROUND_SHARE = 0.3
 # Above the 1.2 of six independent flashes, because the estimated covariance flatters the data that it came from.
 _NOISE_OF_CONTRAST = 1.6
+# What a half-sequence's flashes have in common cannot choose its target, but it would move the level of their evidence.
+_COMMON = 0.15
 _ROUNDS = 3
 _FOLDS = 8
 # With more coefficients than this, each fold costs seconds.
@@ -66,8 +68,9 @@ def fit_folds(examples: Examples, times: Floats, folds: Ints, finish: Callable[[
 
 
 def scatter(examples: Examples) -> Floats:
-    """The sum of squares and products of the flattened epochs, each about its half-sequence's mean."""
-    deviations = examples.deviations[examples.present].reshape(examples.present.sum(), -1).astype(float)
+    """The sum of squares and products of the flattened epochs, each nearly about its half-sequence's mean."""
+    blended = (1 - _COMMON) * examples.deviations + _COMMON * examples.epochs
+    deviations = blended[examples.present].reshape(examples.present.sum(), -1).astype(float)
     return deviations.T @ deviations
 
 

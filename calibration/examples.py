@@ -43,15 +43,20 @@ class Examples:
         return (self.epochs - means[:, None]) * self.present[..., None, None]
 
     @property
+    def in_key_order(self) -> bool:
+        """Whether a row or column keeps its place among the flashes, as shown by targets that repeat."""
+        return any(np.mean(self.targets[lag:] == self.targets[:-lag]) > 0.6 for lag in (1, 2))
+
+    @property
     def lines(self) -> Ints:
-        """A number for each row or column that was attended: half-sequences share it with their repeats."""
+        """A number for each row or column that was attended or, where that cannot be told, for each character."""
         _, character = np.unique(self.characters, return_inverse=True)
-        return np.unique(character * self.present.shape[1] + self.targets, return_inverse=True)[1]
+        return np.unique(character * self.present.shape[1] + self.targets * self.in_key_order, return_inverse=True)[1]
 
     def __len__(self) -> int:
         return len(self.targets)
 
-    def __getitem__(self, rows: Bools) -> "Examples":
+    def __getitem__(self, rows: Bools | slice) -> "Examples":
         return Examples(self.epochs[rows], self.targets[rows], self.present[rows], self.characters[rows])
 
     def informative(self, usable: Bools | bool = True) -> "Examples":

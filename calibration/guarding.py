@@ -6,7 +6,7 @@ import numpy as np
 
 from calibration.examples import Examples
 from calibration.noise import matrix_power
-from decoder.arrays import Bools, Floats
+from decoder.arrays import Floats
 from decoder.errors import SpellerError
 from decoder.model_scoring import Guard
 
@@ -23,9 +23,9 @@ _ROUNDING = 1e-6
 
 def channel_rms(examples: Examples) -> Floats:
     """The median RMS of an epoch on each channel."""
-    epochs, present = _some(examples)
-    power = np.einsum("nfct,nfct->nfc", epochs, epochs, dtype=float)
-    return np.sqrt(np.median(power[present], axis=0) / epochs.shape[-1])
+    some = _some(examples)
+    power = np.einsum("nfct,nfct->nfc", some.epochs, some.epochs, dtype=float)
+    return np.sqrt(np.median(power[some.present], axis=0) / some.epochs.shape[-1])
 
 
 def plain_guard(examples: Examples) -> Guard:
@@ -51,14 +51,14 @@ def guard_times(guard: Guard, sfreq: float) -> Floats:
     return np.arange(guard.resampler.shape[1]) / min(sfreq, _RATE)
 
 
-def _some(examples: Examples) -> tuple[Floats, Bools]:
+def _some(examples: Examples) -> Examples:
     # An odd stride meets rows and columns alike.
-    stride = len(examples) // _ENOUGH | 1
-    return examples.epochs[::stride], examples.present[::stride]
+    return examples[:: len(examples) // _ENOUGH | 1]
 
 
 def _fit_guard(examples: Examples, resampler: Floats, *, adaptive: bool) -> Guard:
-    epochs, present = _some(examples)
+    some = _some(examples)
+    epochs, present = some.epochs, some.present
     n_channels, n_samples = epochs.shape[2], resampler.shape[1]
     ones = np.ones(n_channels)
     guard = Guard(
@@ -73,7 +73,9 @@ def _fit_guard(examples: Examples, resampler: Floats, *, adaptive: bool) -> Guar
     shown = epochs[present]
     resampled = guard.resample(shown)
     centre = np.median(resampled, axis=0).astype(float)
-    spread = np.sqrt(np.median(((resampled - centre) ** 2).mean(-1), axis=0))
+    power = ((resampled - centre) ** 2).mean(-1)
+    # A response far above the background, as from a simulator or a test signal, must not be taken for an artefact.
+    spread = np.sqrt(np.maximum(np.median(power, axis=0), np.median(power[some.is_target[present]], axis=0) / 16))
     alive = np.minimum(spread, np.median(np.ptp(shown, axis=-1), axis=0)) > _ROUNDING * np.abs(centre).max(-1)
     if not alive.any():
         raise SpellerError("Every channel is flat. Check that the amplifier is on and the electrodes are connected.")

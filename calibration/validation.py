@@ -12,7 +12,7 @@ from decoder.model_summary import Readiness, Validation
 SEQUENCES = 15
 _SIDE = 6
 _SIMULATED_CHARACTERS = 1000
-_READY_ACCURACY = 0.85
+_READY_ACCURACY = 0.9
 
 
 def simulate(log_odds: Floats, examples: Examples, seed: int) -> metrics.Spelling:

@@ -1,3 +1,6 @@
+from dataclasses import replace
+
+import numpy as np
 import pytest
 
 from calibration.confidence import honest_scale, non_target_level, recurring_share
@@ -14,6 +17,13 @@ def test_the_scale_undoes_an_exaggeration(exaggeration):
 @pytest.mark.parametrize("share", [0, 0.3])
 def test_the_recurring_share_is_recovered(share):
     assert recurring_share(*scored(100, 15, 1.5, share)) == pytest.approx(share, abs=0.05)
+
+
+def test_the_recurring_share_is_recovered_from_flashes_in_the_order_shown():
+    log_odds, examples = scored(200, 15, 1.5, 0.3)
+    order = np.random.default_rng(0).random(log_odds.shape).argsort(1)
+    shown = replace(examples, targets=(order == examples.targets[:, None]).argmax(1))
+    assert recurring_share(np.take_along_axis(log_odds, order, 1), shown) == pytest.approx(0.3, abs=0.07)
 
 
 def test_errors_that_recur_make_the_scale_more_cautious():

@@ -57,6 +57,10 @@ def test_units_and_useless_channels_cost_next_to_nothing(change):
     assert hit_rate(model, change(new), new_targets) > hit_rate(fitted(), new, new_targets) - 0.03
 
 
+def test_a_huge_response_is_not_taken_for_an_artefact():
+    assert hit_rate(calibration.fit(*halves(size=200), SFREQ), *halves(size=200, seed=1)) == 1
+
+
 def test_electrode_pops_in_calibration_cost_next_to_nothing():
     (epochs, targets), test = halves(), halves(600, seed=1)
     epochs[::15, :, 0, 9:] += np.geomspace(5, 1e5, 8)[:, None, None]
