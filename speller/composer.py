@@ -119,16 +119,19 @@ class Composer:
         return [Typed(key, self.text), *actions]
 
     def silence(self) -> list[Action]:
-        """Stop the alarm for a carer who has come. The board of a trial in progress stays valid."""
-        ringing, self.alarm = self.alarm, False
-        return [Alarm(False)] if ringing else []
+        """Stop the alarm. If it was ringing the board changes, so a trial in progress has to be cancelled."""
+        if not self.alarm:
+            return []
+        self.alarm, self._board = False, None
+        return [Alarm(False)]
 
     def _stop_rule(self) -> StopRule:
         rule = self._settings.stopping
         return replace(rule, attention_odds=min(_WARINESS * rule.attention_odds, MAX_ODDS)) if self._idle_s else rule
 
     def _command(self, key: str) -> list[Action]:
-        if key in (k.SPEAK, k.NEW_MESSAGE):
+        # New message is also how a botched one is given up, so only Speak teaches new words.
+        if key == k.SPEAK or (key == k.NEW_MESSAGE and self._language and self._language.knows(self.text)):
             self._learn()
         if key == k.SPEAK and self.text.strip():
             return [Speak(self.text.strip())]

@@ -3,10 +3,12 @@
 import re
 from collections import deque
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from speller import keys as k
 
 _UNDO_DEPTH = 1000
+_STANDING_DEPTH = 20
 _OPENING_MARKS = tuple("-/@$(")
 _LAST_WORD = re.compile(r"(?<!\S)\S*\s*\Z")
 
@@ -38,31 +40,41 @@ def edited(text: str, key: str) -> str:
     return f"{text}{'' if joined else ' '}{addition} "
 
 
+class _Change(NamedTuple):
+    before: str
+    key: str
+
+
 class Editor:
-    """Backspace takes back a whole suggestion or a new message made just before it, and otherwise one character."""
+    """Backspace takes back a whole suggestion or a new message, and otherwise one character. Once it has taken back a
+    wrong key, all is as if that key had never been selected.
+    """
 
     def __init__(self, text: str = "") -> None:
         self.text = text
-        self._history: deque[tuple[str, str]] = deque(maxlen=_UNDO_DEPTH)
+        # The latest changes that no backspace has taken back.
+        self._standing: tuple[_Change, ...] = ()
+        self._history: deque[tuple[str, tuple[_Change, ...]]] = deque(maxlen=_UNDO_DEPTH)
 
     @property
     def last_key(self) -> str | None:
-        """The key whose change undo would take back."""
-        return self._history[-1][1] if self._history else None
+        """The key that left the text as it is."""
+        return self._standing[-1].key if self._standing else None
 
     def press(self, key: str) -> None:
         if key == k.UNDO:
             if self._history:
-                self.text = self._history.pop()[0]
+                self.text, self._standing = self._history.pop()
             return
         text = edited(self.text, key)
-        if key == k.BACKSPACE and self._history:
-            before, last = self._history[-1]
-            if k.parse(last)[0] in ("word", "phrase", "mark") or last == k.NEW_MESSAGE:
-                text = before
+        standing = (*self._standing[1 - _STANDING_DEPTH :], _Change(self.text, key))
+        if key == k.BACKSPACE and self._standing:
+            before, last = self._standing[-1]
+            if text == before or k.parse(last)[0] in ("word", "phrase", "mark") or last == k.NEW_MESSAGE:
+                text, standing = before, self._standing[:-1]
         if text != self.text:
-            self._history.append((self.text, key))
-            self.text = text
+            self._history.append((self.text, self._standing))
+            self.text, self._standing = text, standing
 
 
 def replay_text(keys: Iterable[str], text: str = "") -> str:

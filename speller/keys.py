@@ -23,7 +23,7 @@ WORD_SLOT = "<word>"
 PHRASE_SLOT = "<phrase>"
 
 # Punctuation that belongs against the word before it.
-CLOSING_MARKS = frozenset(".,?!:;")
+CLOSING_MARKS = frozenset(".,?!:;'")
 
 # The caption and the one-glyph symbol of each key that does not speak for itself.
 _FACES = {

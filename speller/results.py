@@ -64,4 +64,6 @@ class Result:
             summary += f", {fmean(selection.flashes for selection in self.selections):.1f} flashes each"
         if self.accuracy is not None:
             summary += f", {self.accuracy:.0%} right, {self.bits_per_min:.1f} bits a minute"
+            if (scored := sum(outcome.wanted is not None for outcome in self.outcomes)) < len(self.outcomes):
+                summary += f" on the {scored} with a known target"
         return [*lines, f"{summary}."]

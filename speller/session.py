@@ -51,8 +51,8 @@ class Task(Protocol):
     def conclude(self, selection: Selection | None, seconds: float) -> None:
         """The trial is over. There is no selection after a fixed number of sequences."""
 
-    def attended(self) -> None:
-        """A carer has pressed a key."""
+    def silence(self) -> bool:
+        """A carer has pressed a key. Return whether that stopped an alarm."""
 
 
 @dataclass
@@ -77,7 +77,7 @@ class Session:
         self._rng = np.random.default_rng()
         self._trial: _OpenTrial | None = None
         self._decoder: str | None = None
-        self._paused = False
+        self._paused = self._interrupted = False
         self._held = True
         self._appearing: tuple[int, ...] | None = None
         self._resume_at = 0.0
@@ -89,13 +89,18 @@ class Session:
         return self._link.fileno()
 
     def press(self, key: CarerKey) -> None:
-        self._task.attended()
-        if key == "quit":
+        # Whichever key a hurrying carer hits must not also pause or quit, which the typist cannot undo.
+        if self._task.silence():
+            self._interrupted = True
+        elif key == "quit":
             self.quit = True
-        else:
+        elif key != "other":
             self._paused = key == "pause" and not self._paused
 
     def tick(self, now: float) -> float:
+        if self._interrupted:
+            self._close_trial(now, cancelled=True)
+            self._interrupted, self._held = False, True
         self._listen(now)
         if self.quit:
             self._close_trial(now, cancelled=True)
@@ -134,7 +139,7 @@ class Session:
         """Evidence outlasts a fault, but after a carer's pause the typist may want another key."""
         if self._paused:
             self._close_trial(now, cancelled=True)
-        if not self._held or self.view.notice != reason:
+        if not self._held or self.view.notice != reason or self.view.alarm != self._task.plan().view.alarm:
             self.view = replace(self._dressed(self._task.plan().view), notice=reason)
         self._held = True
 

@@ -47,8 +47,8 @@ class CopyTask:
     def conclude(self, selection: Selection | None, seconds: float) -> None:
         self.position += 1
 
-    def attended(self) -> None:
-        pass
+    def silence(self) -> bool:
+        return False
 
 
 class TypingTask:
@@ -114,9 +114,11 @@ class TypingTask:
             self._chosen = (selection.index, selection.key)
             self._status = f"Selected {caption(selection.key) or 'an empty key'}."
 
-    def attended(self) -> None:
-        for action in self._composer.silence():
+    def silence(self) -> bool:
+        actions = self._composer.silence()
+        for action in actions:
             self._outputs.perform(action)
+        return bool(actions)
 
     def _wanted(self) -> str | None:
         keys = self._composer.board().keys

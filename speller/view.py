@@ -6,7 +6,7 @@ from typing import Literal, Protocol
 from decoder.arrays import Floats
 
 Grade = Literal["green", "amber", "red", "unused"]
-CarerKey = Literal["pause", "quit", "continue"]
+CarerKey = Literal["pause", "quit", "continue", "other"]
 
 
 @dataclass(frozen=True)

@@ -53,6 +53,7 @@ class Events:
     on_s: float
     gaps: list[tuple[float, float]]
     warnings: list[str]
+    in_samples: bool
 
 
 @dataclass
@@ -109,11 +110,16 @@ def read_events(path: Path, sfreq: float) -> Events:
     durations = table.numbers("duration")
     on_s = float(np.median(durations[durations > 0])) if (durations > 0).any() else 0.0
     ends = starts + np.nan_to_num(gaps.numbers("duration"))
-    return Events(best.characters, on_s, list(zip(starts.tolist(), ends.tolist(), strict=True)), warnings)
+    spans = list(zip(starts.tolist(), ends.tolist(), strict=True))
+    return Events(best.characters, on_s, spans, warnings, _time_column(table) == "sample")
+
+
+def _time_column(table: Table) -> str:
+    return next((name for name in _TIME_COLUMNS if table.has(name)), "onset")
 
 
 def _seconds(table: Table, sfreq: float) -> Floats:
-    name = next((name for name in _TIME_COLUMNS if table.has(name)), "onset")
+    name = _time_column(table)
     values = table.numbers(name, whole=name == "sample")
     if np.isnan(values).any():
         raise table.error(int(np.isnan(values).argmax()), f"it has no {name}. Fill it in or delete the row.")
@@ -180,5 +186,6 @@ def _named_target(rows: Table, names: list[str], keyboard: flashes.Keyboard) -> 
     first = next(iter(targets.values()), None)
     for row, target in targets.items():
         if target != first:
-            raise rows.error(row, "the target changes within a character. Number the characters in a `trial` column.")
+            remedy = "Number the characters in a `trial` column, or if this is a flag, make it 1 or 0."
+            raise rows.error(row, f"the target changes within a character. {remedy}")
     return first

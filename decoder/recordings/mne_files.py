@@ -65,8 +65,13 @@ def read(path: Path, head: bytes, table: Path | None) -> Recording:
         no_table = f"this {name} file does not say which keys flashed. Give an events table with --events."
         raise Unreadable(no_table if suffix else _UNKNOWN)
     with damage_refused(name) if suffix else _as_unknown(), _named_for_mne(path, suffix) as readable:
-        source, samples, notes = _load(readable, path.stem)
+        source, samples, first_sample, notes = _load(readable, path.stem)
     events = read_events(table, source.sfreq)
+    if first_sample and events.in_samples:
+        notes.append(
+            f"MNE numbers this file's samples from {first_sample}, but those in {table.name} are counted from 0. "
+            f"If they come from MNE's events, subtract {first_sample}."
+        )
     characters = _within(events, len(samples) / source.sfreq, table, notes)
     run = flashes.Run(samples, characters, events.gaps)
     format = f"{name} with an events table"
@@ -92,7 +97,7 @@ def _named_for_mne(path: Path, suffix: str) -> Iterator[Path]:
         yield Path(shutil.copyfile(path, Path(folder) / f"recording{suffix}"))
 
 
-def _load(path: Path, name: str) -> tuple[Source, Floats, list[str]]:
+def _load(path: Path, name: str) -> tuple[Source, Floats, int, list[str]]:
     # Loading MNE takes a second, which a refusal need not wait for.
     import mne
 
@@ -111,7 +116,7 @@ def _load(path: Path, name: str) -> tuple[Source, Floats, list[str]]:
         re.search("does not match the file size|Invalid tag|truncated", str(each.message)) for each in caught
     )
     notes = [f"The file is cut short. Its first {len(samples) / source.sfreq:.1f} s were read."] if cut else []
-    return source, samples * np.where(in_volts, 1e6, 1.0), notes
+    return source, samples * np.where(in_volts, 1e6, 1.0), int(raw.first_samp), notes
 
 
 def _whole_samples(raw: "BaseRaw", picks: list[int]) -> Floats:

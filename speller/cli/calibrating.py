@@ -1,5 +1,6 @@
 """`speller calibrate` and `speller fit`."""
 
+import os
 import shlex
 import subprocess
 import sys
@@ -87,10 +88,12 @@ def fit_and_report(
 
 def fit(arguments: Namespace, settings: Settings) -> Reply:
     refuse_existing(arguments.output)
-    make_directory(arguments.output.absolute().parent)
-    recordings = read_files(arguments.files, arguments)
+    if not os.access(folder := make_directory(arguments.output.absolute().parent), os.W_OK):
+        raise SpellerError(f"Cannot write in {folder}. Choose another folder for the model.")
+    recordings = read_files(arguments.files, arguments, settings)
     preset = arguments.preset or settings.calibration.preset
     labels = [label.strip() for given in arguments.channels or () for label in given.split(",") if label.strip()]
+    labels = list({label.casefold(): label for label in labels}.values())
     training = training_set(
         recordings,
         preset=preset,

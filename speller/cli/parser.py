@@ -20,6 +20,12 @@ def _slice(text: str) -> slice:
     return slice(start, stop)
 
 
+def _new_file(text: str) -> Path:
+    if not text or text.endswith(("/", "\\")):
+        raise argparse.ArgumentTypeError(f"{text!r} is a folder. Name a file, such as {text}model.npz")
+    return Path(text)
+
+
 def _count(text: str) -> int:
     if not text.strip().isdecimal() or int(text) < 1:
         raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 1 up")
@@ -99,7 +105,7 @@ def _build() -> argparse.ArgumentParser:
     flags = ("--preset", "--characters", "--sequences", "--events", "--stream")
     sub = command("fit", "calibrating:fit", "fit a model to recordings, and report", *flags)
     sub.add_argument("files", type=Path, nargs="+", metavar="FILE")
-    sub.add_argument("-o", "--output", type=Path, required=True, metavar="MODEL", help="the new model file")
+    sub.add_argument("-o", "--output", type=_new_file, required=True, metavar="MODEL", help="the new model file")
     sub.add_argument("--channels", nargs="+", metavar="LABEL", help="use only these electrodes")
     sub.add_argument("--select-channels", action="store_true", help="refit on the selected electrodes (GLASSel)")
 

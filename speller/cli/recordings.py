@@ -3,6 +3,7 @@
 import math
 from argparse import Namespace
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from decoder.errors import SpellerError
@@ -15,7 +16,7 @@ from speller.editor import replay_text
 from speller.keys import symbol
 
 
-def read_files(paths: Sequence[Path], arguments: Namespace) -> list[Recording]:
+def read_files(paths: Sequence[Path], arguments: Namespace, settings: Settings) -> list[Recording]:
     if arguments.events and len(paths) > 1:
         raise SpellerError(
             "--events describes one file. For several, put each table beside its file as NAME_events.tsv."
@@ -24,7 +25,14 @@ def read_files(paths: Sequence[Path], arguments: Namespace) -> list[Recording]:
     for recording in recordings:
         for warning in recording.warnings:
             tell(f"{recording.name}: {warning}")
-    return recordings
+    return [_labelled(recording, settings.amplifier.labels) for recording in recordings]
+
+
+def _labelled(recording: Recording, labels: tuple[str, ...]) -> Recording:
+    """[amplifier] labels also names the channels of a file that has as many and no names of its own."""
+    if len(labels) == len(recording.source.channels) and all(map(str.isdecimal, recording.source.channels)):
+        return replace(recording, source=replace(recording.source, channels=labels))
+    return recording
 
 
 def typed_text(recording: Recording) -> str:
@@ -35,7 +43,7 @@ def typed_text(recording: Recording) -> str:
 
 
 def inspect(arguments: Namespace, settings: Settings) -> Reply:
-    (recording,) = read_files([arguments.file], arguments)
+    (recording,) = read_files([arguments.file], arguments, settings)
     source = recording.source
     trials = [character.trial for character in split_characters(recording.markers) if character.flashes]
     targets = [symbol(trial.keys[trial.target]) for trial in trials if trial.target is not None]
@@ -65,6 +73,6 @@ def inspect(arguments: Namespace, settings: Settings) -> Reply:
 def export(arguments: Namespace, settings: Settings) -> Reply:
     from decoder.recordings.export import export_recording
 
-    (recording,) = read_files([arguments.file], arguments)
+    (recording,) = read_files([arguments.file], arguments, settings)
     files = export_recording(recording, arguments.output or Path(f"{arguments.file.stem}_raw.fif"))
     return Reply({"files": list(map(str, files))}, [f"Wrote {path}" for path in files])

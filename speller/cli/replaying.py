@@ -22,7 +22,7 @@ def replay(arguments: Namespace, settings: Settings) -> Reply:
     if not arguments.speed:
         raise SpellerError("--speed must be above 0.")
     model = Model.load(arguments.model)
-    recordings = read_files(arguments.files, arguments)
+    recordings = read_files(arguments.files, arguments, settings)
     for recording in recordings:
         if recording.trials and (missing := Decoder(model, recording.source).missing):
             tell(f"{recording.name} is decoded without {', '.join(missing)}.")

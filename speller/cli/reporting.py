@@ -20,7 +20,7 @@ from speller.replay import replay_offline
 
 def report(arguments: Namespace, settings: Settings) -> Reply:
     path = arguments.file or User(settings, arguments.user).newest_typing_run()
-    (recording,) = read_files([path], arguments)
+    (recording,) = read_files([path], arguments, settings)
     output = arguments.output or unused_path(path.with_suffix(".html"))
     refuse_existing(output)
     model = Model.load(arguments.model) if arguments.model else None

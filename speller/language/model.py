@@ -40,6 +40,10 @@ class LanguageModel:
         """Learn a finished message, in place of an earlier form of it."""
         self._user.learn(message, replacing)
 
+    def knows(self, text: str) -> bool:
+        """Whether every word of the text is in a vocabulary."""
+        return all(self._known(word) for sentence in sentences(text) for word in sentence)
+
     def predict(self, text: str, passed: Collection[str] = ()) -> Prediction:
         """Predict what follows the text, for a typist who has let the `passed` suggestions go by."""
         text = k.as_typed(text[-_CONTEXT:])
@@ -91,10 +95,13 @@ class LanguageModel:
             characters[character] += anything * spelling.at_random(character)
         return characters
 
+    def _known(self, word: str) -> float:
+        return sum(source.probability(word) for source in (self._english, self._counts, self._user.counts) if source)
+
     def _randomness(self, word: str) -> float:
         """The probability that a word is just any string. A short number is part of an ordinary sentence."""
         if word[0].isdigit() and len(word) < 5:
             return 0.0
-        known = sum(source.probability(word) for source in (self._english, self._counts, self._user.counts) if source)
+        known = self._known(word)
         anything = _ANY_STRING * self._spelling.at_random(f"{word} ")
         return anything / (anything + known + _SPELLED_LIKE_A_WORD * self._spelling.like_a_word(f"{word} "))

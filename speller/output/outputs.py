@@ -29,7 +29,8 @@ class Outputs:
         self._runners = {"speech": Runner(), "typing": Runner()}
         self._siren: Siren | None = None
         self._stopped_siren: Siren | None = None
-        self._sent = ""
+        # The message as it was last delivered, and what must come before the next one in another application.
+        self._sent = self._separator = ""
         self._closed = False
         can_speak = bool(speech_commands("", ""))
         self._speaks = settings.speech and can_speak
@@ -73,12 +74,14 @@ class Outputs:
             self._stopped_siren.join(_GRACE_S)
 
     def _deliver(self, text: str) -> None:
+        grown = bool(self._sent) and text.startswith(self._sent)
+        added = text[len(self._sent) :] if grown else text
         if self._speaks:
-            self._queues["speech"].submit(self._say, text)
+            self._queues["speech"].submit(self._say, _unheard(text, added))
         # Speaking a message again repeats the speech, but the other application already has the text.
-        if self._types and text != self._sent:
-            self._queues["typing"].submit(self._type, text.removeprefix(self._sent).lstrip() + " ")
-            self._sent = text
+        if self._types and added:
+            self._queues["typing"].submit(self._type, added if grown else self._separator + text)
+        self._sent, self._separator = text, " "
         if self._settings.clipboard:
             try:
                 self._copy(text)
@@ -107,3 +110,11 @@ class Outputs:
     def _type(self, text: str) -> None:
         complaint = self._runners["typing"].run(typing_commands(text))
         self._notices["typing"] = complaint and f"Typing into the other application failed ({complaint})."
+
+
+def _unheard(text: str, added: str) -> str:
+    """The words that are new since the last Speak, so that YES and then NO is not said as "yes no". Else all."""
+    if not any(map(str.isalnum, added)):
+        return text
+    start = len(text) - len(added)
+    return text[start if added.startswith(" ") else text.rfind(" ", 0, start) + 1 :].strip()

@@ -56,7 +56,8 @@ class LiveReplay:
 
     def press(self, key: CarerKey) -> None:
         self.finished = key == "quit"
-        self._paused = key == "pause" and not self._paused
+        if key != "other":
+            self._paused = key == "pause" and not self._paused
 
     def shown(self, time: float) -> None:
         pass

@@ -63,8 +63,8 @@ class _Pane(QWindow):
         elif isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress and not event.isAutoRepeat():
             if event.key() == Qt.Key.Key_Q and event.modifiers() & Qt.KeyboardModifier.ControlModifier:
                 self.presses.append("quit")
-            elif event.key() in _SHORTCUTS:
-                self.presses.append(_SHORTCUTS[event.key()])
+            else:
+                self.presses.append(_SHORTCUTS.get(event.key(), "other"))
         return super().event(event)
 
 

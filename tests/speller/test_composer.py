@@ -104,6 +104,20 @@ def test_only_the_last_form_of_a_message_is_learnt(tmp_path):
     assert [line for line in words.read_text().splitlines() if line[0] != "#"] == ["ASK ZOLTAN."]
 
 
+def test_a_message_that_was_given_up_teaches_no_new_word(tmp_path):
+    composer = Composer(Settings(), load_language(LanguageSettings(), tmp_path / "words.txt"), "I WANT WATRR")
+    choose(composer, k.NEXT_PAGE, k.NEW_MESSAGE, "W")
+    assert not (tmp_path / "words.txt").exists()
+
+
+def test_a_corrected_error_leaves_no_trace():
+    composer = new("I ")
+    choose(composer, k.word_key("AM"), "X", k.BACKSPACE, k.NEXT_PAGE, k.mark_key("?"))
+    assert composer.text == "I AM?"
+    choose(composer, k.NEXT_PAGE, k.NEW_MESSAGE, "X", k.BACKSPACE, k.BACKSPACE)
+    assert composer.text == "I AM?"
+
+
 def test_looking_away_types_nothing_raises_the_bar_and_ends_in_sleep():
     composer = new("HI")
     assert choose(composer, None, seconds=40) == []
@@ -156,7 +170,8 @@ def test_the_alarm_rings_until_the_typist_or_a_carer_stops_it():
     board = composer.board()
     assert composer.silence() == [Alarm(False)]
     assert composer.silence() == []
-    assert composer.board() is board
+    assert k.STOP_ALARM in board.keys
+    assert k.STOP_ALARM not in composer.board().keys
 
 
 def test_the_smallest_layout_sleeps_and_wakes():

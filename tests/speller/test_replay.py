@@ -72,6 +72,15 @@ def test_live_matches_offline_with_the_prior_on_a_faulty_recording(model, tmp_pa
     assert speller_json(*command, "--live", "--speed", "30", "--headless") == speller_json(*command)
 
 
+def test_a_files_unnamed_channels_take_the_saved_labels(model, words, tmp_path):
+    model.save(tmp_path / "model")
+    numbered = replace(words[0], source=replace(words[0].source, channels=tuple("12345678")))
+    command = ("replay", save_recording(numbered, tmp_path / "run"), "--model", "model", "--sequences", "8")
+    assert "Set [amplifier] labels" in refusal(*command, cwd=tmp_path)
+    (tmp_path / "config.toml").write_text(f"amplifier.labels = {list(model.channels)}")
+    assert speller_json(*command, cwd=tmp_path)["typed"] == "WATER"
+
+
 def test_bigp3bci(data, tmp_path):
     train, test = (sorted(data.glob(f"bigp3bci/*{kind}*.edf")) for kind in ("Train", "Test"))
     fitted = speller_json("fit", *train, "-o", tmp_path / "model.npz")

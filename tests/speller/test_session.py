@@ -32,7 +32,8 @@ class Typing:
         self.streaming = rig.stream(text=text, **options)
         job = Job(settings=settings, model=str(rig.model()), run=self.markers.run, recordings=str(rig.folder))
         outputs = rig.enter_context(closing(Outputs(OutputSettings(speech=False), rig.folder / "transcript", print)))
-        self.task = TypingTask(Composer(settings, None), outputs)
+        self.composer = Composer(settings, None)
+        self.task = TypingTask(self.composer, outputs)
         self.link = rig.enter_context(DecoderLink(self.markers, job, QUICK))
         self.session = Session(self.task, self.link, QUICK, 1 / 64, "rows-columns")
         self.views = []
@@ -112,6 +113,17 @@ def test_only_the_lit_keys_change_during_a_trial(rig):
     typing.flashes(11)
     assert len({(*vars(view).items(),)[:2] + (*vars(view).items(),)[3:] for view in typing.views}) == 1
     assert set().union(*(view.lit for view in typing.views)) == set(range(36))
+
+
+def test_the_key_that_stops_the_alarm_does_nothing_else(rig):
+    typing = Typing(rig, "A")
+    for key in ("pause", "quit", "other"):
+        typing.flashes(1)
+        typing.composer.alarm = True
+        typing.session.press(key)
+        assert not typing.composer.alarm
+    typing.until(lambda: typing.task.text == "A")
+    assert not typing.session.quit
 
 
 def test_a_killed_decoder_is_restarted_and_its_recording_opens(rig):

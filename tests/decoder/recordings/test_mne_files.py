@@ -1,3 +1,4 @@
+import mne
 import numpy as np
 import pytest
 
@@ -69,3 +70,14 @@ def test_onsets_in_the_wrong_unit_are_refused(tmp_path, onsets):
 def test_what_mne_cannot_open_is_refused(tmp_path, data, cause):
     with pytest.raises(SpellerError, match=cause):
         read_bytes_as_recording(tmp_path, data, events=write_events(tmp_path / "e.tsv"))
+
+
+def test_sample_numbers_beside_a_cropped_fif_bring_a_warning(tmp_path):
+    info = mne.create_info(["Cz"], 256, "eeg")
+    mne.io.RawArray(np.zeros((1, 2560)), info, first_samp=200, verbose="error").save(
+        tmp_path / "a_raw.fif", verbose="error"
+    )
+    (table := tmp_path / "table.csv").write_text(
+        "sample,row\n" + "".join(f"{500 + 40 * n},{n + 1}\n" for n in range(6))
+    )
+    assert "subtract 200" in read_recording(tmp_path / "a_raw.fif", events=table).warnings[0]

@@ -38,10 +38,26 @@ def test_a_message_is_said_copied_and_recorded_but_not_typed_unasked(folder):
 def test_another_application_gets_each_word_once(folder):
     install_program(folder, "xdotool", "cat >> typed")
     with opened(folder, type_into_application=True) as outputs:
-        for action in (Speak("YES"), Speak("YES"), Speak("YES PLEASE"), Typed("<new-message>", ""), Speak("YES")):
+        for action in (*map(Speak, ["YES", "YES", "YES PLE", "YES PLEASE?"]), Typed("<new-message>", ""), Speak("YES")):
             outputs.perform(action)
-        wait_until(lambda: (folder / "typed").exists() and (folder / "typed").read_text().count(" ") >= 3)
-    assert (folder / "typed").read_text() == "YES PLEASE YES "
+        wait_until(lambda: (folder / "typed").exists() and (folder / "typed").read_text().count("YES") >= 2)
+    assert (folder / "typed").read_text() == "YES PLEASE? YES"
+
+
+def test_only_what_is_new_is_spoken_unless_nothing_is(folder):
+    install_program(folder, "espeak-ng", "cat > saying; mv saying said")
+    with opened(folder) as outputs:
+        for text, heard in (
+            ("YES", "yes"),
+            ("YES NO", "no"),
+            ("YES NO WAT", "wat"),
+            ("YES NO WATER", "water"),
+            ("YES NO WATER", "yes no water"),
+        ):
+            outputs.perform(Speak(text))
+            wait_until((folder / "said").exists)
+            assert (folder / "said").read_text() == heard
+            (folder / "said").unlink()
 
 
 def test_a_hung_engine_blocks_nothing_and_is_ended(folder, monkeypatch):

@@ -140,7 +140,7 @@ def test_the_carers_keys_reach_the_window_even_under_one_that_takes_no_focus(x11
         with child(x11, waiting.format("take_focus=False")) as (_, hear_other):
             assert hear_other() == "ready"
             subprocess.run(["xdotool", "key", "q", "p", "space", "Return", "Escape", "ctrl+q"], env=x11, check=True)
-            assert [hear() for _ in range(5)] == ["pause", "pause", "continue", "quit", "quit"]
+            assert [hear() for _ in range(7)] == ["other", "pause", "pause", "continue", "quit", "other", "quit"]
 
 
 @pytest.mark.parametrize(
