@@ -22,8 +22,6 @@ _GRACE_S = 5.0
 
 def run_child(job_type: type[T], work: Callable[[T, threading.Event], None]) -> None:
     """Call `work(job, stop)`. Its first line of output tells the parent that it is up."""
-    # Ctrl-C reaches the whole process group, and it is the parent that decides what ends first.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
     stop = threading.Event()
     signal.signal(signal.SIGTERM, lambda *_: stop.set())
     if not (line := sys.stdin.buffer.readline()):

@@ -107,9 +107,9 @@ class Subscriber:
         keys = [_load_key(settings, name) for name in names]
         self.dropped = 0
         self._address: str | None = None
-        self._socket: zmq.Socket[bytes] = zmq.Context.instance().socket(zmq.SUB)
+        self._socket = zmq.Socket(zmq.Context.instance(), zmq.SUB)
         # Far above MAX_BYTES, because libzmq hangs up on a peer that passes it.
-        self._socket.maxmsgsize = 64 * MAX_BYTES
+        self._socket.setsockopt(zmq.MAXMSGSIZE, 64 * MAX_BYTES)
         self._socket.subscribe(b"")
         if keys:
             self._socket.curve_serverkey, self._socket.curve_publickey, self._socket.curve_secretkey = keys

@@ -26,6 +26,9 @@ class Child:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env={**os.environ, **_ONE_THREAD, "PYTHONIOENCODING": "utf-8"},
+            # In a group of its own it gets no Ctrl-C, and the system ends it if it is frozen when its parent dies.
+            process_group=None if sys.platform == "win32" else 0,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         self._listener = threading.Thread(target=self._converse, args=(msgspec.json.encode(job),), daemon=True)
         self._listener.start()

@@ -4,6 +4,7 @@ import sys
 import time
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator, Sequence
+from importlib.util import find_spec
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -40,6 +41,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> Figures:
     names = list(dict.fromkeys(["default", *arguments.decoders]))
+    if "toeplitz_lda" in names and not find_spec("toeplitzlda"):
+        print("Leaving out toeplitz_lda. To add it: pip install --no-deps toeplitzlda blockmatrix", file=sys.stderr)
+        names.remove("toeplitz_lda")
     measured: dict[str, dict[str, dict[str, Figures]]] = {}
     for protocol, person, name, splits in _protocols(arguments.data, names):
         print(f"{protocol} {person} {name}".ljust(60), end="\r", file=sys.stderr)

@@ -91,7 +91,9 @@ class Storm:
     def _start_keyboard(self) -> None:
         command = [sys.executable, "-m", "speller", "type", "--headless", "--model", "model.npz"]
         with (self._folder / "keyboard.log").open("a") as log:
-            self._keyboard = psutil.Popen(command, cwd=self._folder, stdout=log, stderr=subprocess.STDOUT)
+            self._keyboard = psutil.Popen(
+                command, cwd=self._folder, stdout=log, stderr=subprocess.STDOUT, start_new_session=True
+            )
 
     def _listen(self) -> None:
         for stamp, marker in self._listener.pull():

@@ -73,6 +73,17 @@ def test_a_killed_keyboard_leaves_no_orphan_and_the_next_start_has_the_text(rig)
     assert (result["typed"], len(result["selections"])) == ("ZQ", 1)
 
 
+def test_even_a_frozen_decoder_does_not_outlive_its_keyboard(rig):
+    rig.stream()
+    keyboard = rig.start("type", "--headless", "--model", rig.model(), "--config", rig.config(), start_new_session=True)
+    (decoder,) = wait_for(keyboard.children)
+    wait_for(lambda: "decoder" in decoder.cmdline())
+    decoder.suspend()
+    wait_for(lambda: decoder.status() == "stopped")
+    keyboard.kill()
+    assert wait_for(lambda: gone(decoder), "the decoder to end")
+
+
 def test_a_decoder_started_by_hand_serves_a_keyboard_over_curve(rig):
     rig.stream(text="X")
     speller_json("keys", rig.folder / "keys")
