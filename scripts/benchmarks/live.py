@@ -7,6 +7,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import psutil
+
 from benchmarks import live_process, live_timing
 from benchmarks.live_faults import measure_faults
 from decoder.lsl_config import configure_lsl
@@ -33,12 +35,16 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> dict[str, Any]:
     configure_lsl()
-    result = {}
+    result: dict[str, Any] = {}
+    stolen = {}
     for name in (name for name in PARTS if name in arguments.only):
         print(f"Measuring {name}", file=sys.stderr)
+        psutil.cpu_times_percent()
         with tempfile.TemporaryDirectory() as folder:
             result[name] = PARTS[name](Path(folder), arguments)
-    return result
+        stolen[name] = getattr(psutil.cpu_times_percent(), "steal", 0.0)
+    # On a virtual machine, the time that the host takes away sets the slowest wake-ups.
+    return result | {"stolen_cpu_percent": stolen}
 
 
 def _plain(value: Any) -> str:

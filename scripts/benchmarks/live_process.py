@@ -4,9 +4,9 @@ import itertools
 import select
 import subprocess
 import sys
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +19,7 @@ from benchmarks import live_echo
 from benchmarks.live_rig import PLAIN, own_streams, simulated_model, wait_for
 from decoder.filtering import Preprocessing
 from decoder.job import Job
-from decoder.markers import End, Flash, Trial
+from decoder.markers import Flash, Trial
 from decoder.messages import Selection
 from decoder.model import Model
 from decoder.stopping import StopRule
@@ -33,6 +33,7 @@ from speller.simulation.faults import Hardware
 
 _ONE_SEQUENCE = StopRule(early=False, max_sequences=1, attention_odds=0)
 _PAPER_PERIOD_S = 0.15625
+_BATCH_S = 20
 
 
 class Bench:
@@ -153,26 +154,23 @@ class Bench:
 
     def memory_by_hour(self, hours: float) -> list[float]:
         """Stream a trial every five seconds as fast as the decoder answers, and read its memory eight times."""
-        count, readings = round(5 * self._sfreq), []
+        batches, count, readings = round(hours * 3600 / _BATCH_S / 8), round(_BATCH_S * self._sfreq), []
         with self.decoder() as link:
-            start, trials = pylsl.local_clock() + 1, round(hours * 720 / 8)
-            for number in range(8 * trials):
-                trial = 0
-                for flash in range(12):
-                    trial = self._flash(start + 5 * number + 1 + flash * _PAPER_PERIOD_S, trial, opening=not flash)
-                numbers = number * count + np.arange(count)
+            start, trial = pylsl.local_clock() + 1, 0
+            for batch in range(8 * batches):
+                for opening in start + batch * _BATCH_S + np.arange(1, _BATCH_S, 5):
+                    for flash in range(12):
+                        trial = self._flash(opening + flash * _PAPER_PERIOD_S, trial, opening=not flash)
+                numbers = batch * count + np.arange(count)
                 self._outlet.push_chunk(self._eeg[numbers % len(self._eeg)], (start + numbers / self._sfreq).tolist())
-                give_up = time.monotonic() + 60
-                while not any(
-                    isinstance(one, Selection) and one.trial == trial for one in link.poll(pylsl.local_clock())
-                ):
-                    if time.monotonic() > give_up or link.restarts:
-                        raise TimeoutError("The decoder stopped answering.")
-                    select.select([link.fileno()], [], [], 0.05)
-                self._markers.send(End, start + 5 * number + 4, trial=trial)
-                if (number + 1) % trials == 0:
+                wait_for(partial(_selected, link, trial), "a selection")
+                if (batch + 1) % batches == 0:
                     readings.append(psutil.Process(link.pid).memory_info().rss / 1e6)
         return readings
+
+
+def _selected(link: DecoderLink, trial: int) -> bool:
+    return any(isinstance(event, Selection) and event.trial == trial for event in link.poll(pylsl.local_clock()))
 
 
 def measure_latency(folder: Path, seconds: float) -> dict[str, Any]:

@@ -109,15 +109,18 @@ def measure_flashes(folder: Path, text: str) -> dict[str, Any]:
         "median_ms": float(np.median(errors) * 1000),
         "p99_ms": _p99_ms(errors),
         "drift_ms_per_trial": float(1000 * np.mean(np.median(errors[:, -30:], 1) - np.median(errors[:, :30], 1))),
-        "plain_sleep_drift_ms_per_trial": _sleep_drift(errors.shape[1] - 30, (timing.on_ms + timing.off_ms) / 1000),
+        "plain_sleep": _plain_sleeps(errors.shape[1] - 30, (timing.on_ms + timing.off_ms) / 1000),
     }
 
 
-def _sleep_drift(count: int, period_s: float) -> float:
-    start = pylsl.local_clock()
+def _plain_sleeps(count: int, period_s: float) -> dict[str, float]:
+    """The baseline: a loop that draws nothing and only sleeps from one flash to the next."""
+    woken = [pylsl.local_clock()]
     for _ in range(count):
         time.sleep(period_s)
-    return float(1000 * (pylsl.local_clock() - start - count * period_s))
+        woken.append(pylsl.local_clock())
+    overslept = np.diff(woken) - period_s
+    return {"p99_ms": _p99_ms(overslept), "drift_ms_per_trial": float(1000 * overslept.sum())}
 
 
 def measure_replay(folder: Path) -> dict[str, Any]:
