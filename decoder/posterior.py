@@ -8,6 +8,10 @@ import numpy as np
 from decoder.arrays import Floats
 
 _LARGEST_LOG = 100.0
+# A calibration in which the wrong keys were sometimes attended leaves the model's evidence very faint. Attention is
+# therefore also judged on magnified evidence, or such a typist could never select anything.
+_MAGNIFICATIONS = (1.0, 8.0)
+_MAGNIFICATION_SHARES = (0.9, 0.1)
 
 
 class KeyPosterior:
@@ -17,7 +21,7 @@ class KeyPosterior:
         weights = np.ones(n_keys) if prior is None else np.maximum(np.asarray(prior, float), 1e-12)
         self._log_prior = np.log(weights / weights.sum())
         self._log_likelihood = np.zeros(n_keys)
-        self._log_contrast = np.zeros(n_keys)
+        self._log_contrasts = np.zeros((len(_MAGNIFICATIONS), n_keys))
         self.half_sequences = 0
 
     def update(self, flashes: Sequence[Sequence[int]], log_evidence: Floats) -> None:
@@ -33,7 +37,8 @@ class KeyPosterior:
             row[list(keys)] = 1
         evidence = np.asarray(log_evidence, float)
         self._log_likelihood += evidence @ lit
-        self._log_contrast += (evidence - _log_mean(evidence)) @ lit
+        magnified = np.outer(_MAGNIFICATIONS, evidence)
+        self._log_contrasts += (magnified - [[_log_mean(row)] for row in magnified]) @ lit
 
     @property
     def probabilities(self) -> Floats:
@@ -66,7 +71,7 @@ class KeyPosterior:
         While the EEG does not depend on which keys flash, this is a martingale with mean one. By Ville's inequality it
         then reaches x in at most one trial of x, whatever the artefacts and however wrong the model.
         """
-        return self._odds(self._log_contrast)
+        return float(np.dot(_MAGNIFICATION_SHARES, [self._odds(contrast) for contrast in self._log_contrasts]))
 
     def _odds(self, log_ratios: Floats) -> float:
         return math.exp(min(np.logaddexp.reduce(self._log_prior + log_ratios), _LARGEST_LOG))

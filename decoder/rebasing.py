@@ -58,7 +58,7 @@ class Rebaser:
     def _first_shift(self, newest: float, correction: float, now: float, unix_now: float) -> float:
         if abs(now - newest - correction) < _FOREIGN_S:
             return 0.0
-        if abs(unix_now - newest) < _FUTURE_S:
+        if abs(unix_now - newest) < _FOREIGN_S:
             self.warning = "The amplifier stamps its samples in Unix time. They were re-based to the LSL clock."
             return now - unix_now - correction
         self._follow_arrival(0.0)

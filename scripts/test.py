@@ -10,4 +10,4 @@ if __name__ == "__main__":
     environment.prepare(extras=["test", "benchmark"])
     os.chdir(ROOT)
     # More workers than most machines' spare cores, because the live tests spend their time waiting in real time.
-    environment.launch("python", ["-m", "pytest", "-n", "4", *sys.argv[1:]])
+    environment.launch("python", ["-m", "pytest", "-n", "4", "--dist", "worksteal", *sys.argv[1:]])

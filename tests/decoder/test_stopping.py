@@ -57,3 +57,11 @@ def test_the_prior_never_selects_on_its_own():
     assert verdict == "nothing"
     ((_, posterior),) = trials(1, StopRule(attention_odds=0), separation=0.01, prior=sure)
     assert posterior.half_sequences == 30
+
+
+def test_a_model_with_very_faint_evidence_still_lets_an_attentive_typist_select():
+    rng, posterior = np.random.default_rng(0), KeyPosterior(36)
+    grid = np.arange(36).reshape(6, 6)
+    for lines in (grid, grid.T) * 15:
+        posterior.update(lines.tolist(), 0.1 * (rng.normal(size=6) + 2 * np.eye(6)[0] - 1))
+    assert (StopRule().judge(posterior), posterior.best) == ("select", 0)
