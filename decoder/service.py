@@ -1,5 +1,6 @@
 """The live decoder: LSL in, the core in the middle, ZeroMQ and a recording out."""
 
+import gc
 import math
 import secrets
 import threading
@@ -54,6 +55,8 @@ class Service:
         """Decode until `stop` is set. `on_problem` hears each change of `status.problem`."""
         next_poll = next_heartbeat = 0.0
         chunk = None
+        # A full collection would otherwise walk all of SciPy while a selection waits.
+        gc.freeze()
         try:
             while not stop.is_set():
                 # Waking for every sample would cost more than all the decoding, so sleep until one is needed.

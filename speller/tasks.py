@@ -29,7 +29,7 @@ class CopyTask:
 
     def plan(self) -> Plan:
         target = None if self.done else self._targets[self.position]
-        status = "Done. Well done."
+        status = "Finished. Well done."
         if target is not None:
             progress = f"{self.position + 1} of {len(self._targets)}"
             status = f"Look at {caption(self._keys[target])} and count its flashes ({progress})."
