@@ -20,7 +20,7 @@ AMBER = "#ffc533"
 RED = "#ff5c5c"
 
 _FAMILIES = ["Segoe UI", "Helvetica Neue", "Noto Sans", "DejaVu Sans", "Liberation Sans"]
-LEFT, CENTRE, RIGHT = 0.0, 0.5, 1.0
+LEFT, CENTRE = 0.0, 0.5
 
 
 @dataclass(frozen=True, eq=False)
