@@ -17,7 +17,6 @@ _CLOSERS = {"{": "}", "[": "]"}
 
 @dataclass(frozen=True)
 class Matrix:
-    column_labels: list[str]
     rows: list[list["str | Matrix"]]
 
 
@@ -112,7 +111,7 @@ def _dimension(words: list[str]) -> list[str]:
 def _matrix(words: list[str], depth: int) -> Matrix:
     check_claim("levels of nested matrices", depth, 0, _MAX_NESTING)
     rows, columns = _dimension(words), _dimension(words)
-    return Matrix(columns, [[_cell(words, depth) for _ in columns] for _ in rows])
+    return Matrix([[_cell(words, depth) for _ in columns] for _ in rows])
 
 
 def _cell(words: list[str], depth: int) -> str | Matrix:
