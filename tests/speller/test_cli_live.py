@@ -5,12 +5,13 @@ import shlex
 import signal
 from pathlib import Path
 
+import pytest
 from benchmarks.live_faults import Storm, audit
 from benchmarks.live_rig import wait_for
 
 from decoder.markers import End, Trial
 from decoder.recordings import read_recording
-from tests.support.rig import gone, speller, speller_json
+from tests.support.rig import CLEAR, gone, speller, speller_json
 
 
 def says(text):
@@ -45,6 +46,19 @@ def test_calibrate_add_more_type_and_replay_to_the_same_selections(rig):
     assert replayed["selections"] == live["selections"]
     assert replayed["typed"] == "I NEED WATER"
     assert "I NEED WATER" in Path(speller_json("report", *common)["report"]).read_text()
+
+
+@pytest.mark.parametrize(("response", "least", "most"), [(CLEAR, 8, 12), (0.0, 0, 4)])
+def test_accuracy_falls_to_chance_when_the_response_is_turned_off(rig, response, least, most):
+    wanted = "SPHINXQUARTZ"
+    rig.stream(text=wanted, response=response)
+    # Every trial has to select a key, so that guessing shows.
+    stopping = "stopping = { early = false, max_sequences = 2, attention_odds = 0 }"
+    config = rig.config('keyboard.layout = "plain"', "language.prior = false", stopping)
+    until, typing = rig.listen(), rig.start("type", "--headless", "--json", "--model", rig.model(), "--config", config)
+    until(lambda marker: isinstance(marker, Trial) and len(marker.text) >= len(wanted))
+    typed = finish(typing)["typed"][: len(wanted)]
+    assert least <= sum(a == b for a, b in zip(typed, wanted, strict=True)) <= most
 
 
 def test_an_interrupted_calibration_is_fitted_by_the_command_it_prints(rig):
