@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from calibration.confidence import recurring_share
-from calibration.evoked import BROAD_WAVE, scatter, smooth_prior
-from calibration.examples import Examples
-from calibration.guarding import adaptive_guard, guard_times
-from calibration.noise import matrix_power, regularise
 from decoder.arrays import Floats
+from decoder.estimation.confidence import recurring_share
+from decoder.estimation.evoked import BROAD_WAVE, scatter, smooth_prior
+from decoder.estimation.examples import Examples
+from decoder.estimation.guarding import adaptive_guard, guard_times
+from decoder.estimation.noise import matrix_power, regularise
 
 # Standard errors by which held-out targets lead. Folds share their training data, so chance alone often gives two.
 _DOUBTFUL, _CERTAIN = 1.25, 7.0

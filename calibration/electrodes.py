@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from calibration.confidence import separation
-from calibration.evoked import Evoked, fit_folds
-from calibration.examples import Examples, checked_examples, linear_scorer
-from calibration.guarding import adaptive_guard, guard_times
 from calibration.training import TrainingSet
+from decoder.estimation.confidence import separation
+from decoder.estimation.evoked import Evoked, fit_folds
+from decoder.estimation.examples import Examples, checked_examples, linear_scorer
+from decoder.estimation.guarding import adaptive_guard, guard_times
 from decoder.model import Model
 
 # Of the separation with every electrode; it costs about a tenth more flashes.

@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
 from calibration.detection import responds
-from calibration.examples import checked_examples
-from calibration.guarding import channel_rms
 from calibration.presets import Progress
-from calibration.validation import validate
 from decoder.errors import SpellerError
+from decoder.estimation.examples import checked_examples
+from decoder.estimation.guarding import channel_rms
+from decoder.estimation.validation import validate
 from decoder.markers import FlashTiming
 from decoder.model import Model
 

@@ -18,11 +18,11 @@ import torch
 from torch import Tensor
 from torch.nn.functional import logsigmoid
 
-from calibration.evoked import BROAD_WAVE, Evoked, smooth_prior
-from calibration.examples import Examples
-from calibration.noise import matrix_power
 from calibration.presets import Progress
 from decoder.arrays import Bools, Floats
+from decoder.estimation.evoked import BROAD_WAVE, Evoked, smooth_prior
+from decoder.estimation.examples import Examples
+from decoder.estimation.noise import matrix_power
 
 _LATENT_CHANNELS = 8
 _SHRINKAGE_RATIO = 0.5

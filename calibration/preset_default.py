@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from calibration.confidence import LAPSE, honest_scale, non_target_level
-from calibration.evoked import choose_folds, fit_folds
-from calibration.examples import Examples
-from calibration.guarding import adaptive_guard, guard_times
 from calibration.latent import Posterior, Whitened, infer
 from calibration.presets import Fitted, Progress, summarise
 from decoder.arrays import Floats
-from decoder.model_scoring import Guard, LinearReadout
-from decoder.model_summary import Summary
+from decoder.estimation.confidence import LAPSE, honest_scale, non_target_level
+from decoder.estimation.evoked import choose_folds, fit_folds
+from decoder.estimation.examples import Examples
+from decoder.estimation.guarding import adaptive_guard, guard_times
+from decoder.model.scoring import Guard, LinearReadout
+from decoder.model.summary import Summary
 
 _LATENT_SHARE = 0.4
 _DELAYS_S = np.array([-0.015, 0.0, 0.015])

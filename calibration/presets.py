@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from decoder.arrays import Floats
-from decoder.model_scoring import Readout
-from decoder.model_summary import Summary
+from decoder.model.scoring import Readout
+from decoder.model.summary import Summary
 
 Progress = Callable[[float], object]
 

@@ -7,17 +7,17 @@ from itertools import pairwise
 import numpy as np
 
 from calibration.fitting import check_preset, fit_unjudged, judged
-from calibration.metrics import PAPER_TIMING
 from calibration.presets import Progress
 from decoder.arrays import Bools, Floats, Ints
-from decoder.channels import find_channels
-from decoder.epochs import recorded_half_sequences
 from decoder.errors import SpellerError
-from decoder.filtering import Preprocessing
+from decoder.estimation.metrics import PAPER_TIMING
 from decoder.markers import FlashTiming
 from decoder.model import Model
-from decoder.quality import SignalCheck, assess
+from decoder.quality.check import SignalCheck, assess
+from decoder.recordings.epochs import recorded_half_sequences
 from decoder.recordings.recording import Recording
+from decoder.signal.channels import find_channels
+from decoder.signal.filtering import Preprocessing
 from decoder.trials import shown_timing, split_characters
 
 PREPROCESSING = {

@@ -2,10 +2,10 @@
 
 import threading
 
-from decoder.child import run_child
-from decoder.job import Job
-from decoder.lsl_config import configure_lsl
-from decoder.service import Service
+from decoder.live.job import Job
+from decoder.live.service import Service
+from decoder.lsl.config import configure_lsl
+from decoder.processes.child import run_child
 
 
 def _serve(job: Job, stop: threading.Event) -> None:

@@ -6,13 +6,13 @@ from statistics import median
 import numpy as np
 
 from decoder.arrays import Floats
-from decoder.epochs import Epocher, EpochEvent, HalfSequence
 from decoder.errors import SpellerError
-from decoder.filtering import Preprocessing
 from decoder.markers import End, Stamped, Trial
 from decoder.messages import Belief, Selection
 from decoder.model import Model
 from decoder.posterior import KeyPosterior
+from decoder.signal.epochs import Epocher, EpochEvent, HalfSequence
+from decoder.signal.filtering import Preprocessing
 from decoder.source import Source
 from decoder.stopping import StopRule
 

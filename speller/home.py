@@ -8,7 +8,7 @@ import msgspec
 import platformdirs
 
 from decoder.errors import SpellerError
-from decoder.private_files import dated_path, write_atomic
+from decoder.files.private import dated_path, write_atomic
 from decoder.settings import Settings
 
 

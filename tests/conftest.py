@@ -7,7 +7,7 @@ import pytest
 ROOT = Path(__file__).resolve().parents[1]
 
 # Set before anything touches LSL, and inherited by every process that a test starts.
-os.environ["LSLAPICFG"] = str(ROOT / "decoder" / "lsl_loopback.txt")
+os.environ["LSLAPICFG"] = str(ROOT / "decoder" / "lsl" / "loopback.txt")
 # Tests run side by side, where threads that wait by spinning only waste the cores.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from decoder.config import load_settings
+from decoder.files.config import load_settings
 from decoder.model import Model
 from decoder.recordings import read_recording
 from speller.language import load_language

@@ -6,7 +6,7 @@ from pathlib import Path
 import jinja2
 
 from decoder.errors import SpellerError
-from decoder.private_files import write_atomic
+from decoder.files.private import write_atomic
 
 
 def percent(share: float) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 
 from calibration.report.page import counted, percent
 from decoder.markers import Flash, FlashTiming
-from decoder.quality import ChannelCheck, SignalCheck, assess
+from decoder.quality.check import ChannelCheck, SignalCheck, assess
 from decoder.recordings import Recording
 from decoder.trials import shown_timing, split_characters
 

@@ -16,8 +16,8 @@ from calibration.report.drawing import GREY, INK, PALE, WIDTH, picture, short_la
 from calibration.report.page import estimate
 from calibration.training import SELECTED
 from decoder.arrays import Floats, Ints
-from decoder.channels import find_channels
 from decoder.model import Summary
+from decoder.signal.channels import find_channels
 
 MOST_BARS = 16
 # Beside a head, fewer bars than this leave space instead of growing thick.

@@ -6,17 +6,17 @@ from pathlib import Path
 
 import numpy as np
 
-from decoder import timeline
 from decoder.arrays import Floats
 from decoder.errors import SpellerError
+from decoder.files.private import refuse_existing, write_atomic
 from decoder.markers import Flash
-from decoder.private_files import refuse_existing, write_atomic
-from decoder.quality import assess
+from decoder.quality.check import assess
 from decoder.recordings import bids, events
 from decoder.recordings.flashes import Keyboard
 from decoder.recordings.key_cells import format_key, format_keyboard
 from decoder.recordings.names import to_microvolts
 from decoder.recordings.recording import Recording
+from decoder.signal import timeline
 from decoder.trials import shown_timing, split_characters
 
 _LONGEST_GAP_S = 30.0

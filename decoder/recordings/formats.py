@@ -4,9 +4,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from decoder.errors import SpellerError
+from decoder.files.text import read_bytes
 from decoder.recordings.limits import Unreadable, check_file_size
 from decoder.recordings.recording import Recording
-from decoder.textfiles import read_bytes
 
 _HEAD_BYTES = 65_536
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from decoder.arrays import Floats
 from decoder.errors import SpellerError
-from decoder.textfiles import read_text
+from decoder.files.text import read_text
 
 _DELIMITERS = "\t;,| "
 _MISSING = {"", "n/a", "na", "nan", "null", "none", "#n/a"}

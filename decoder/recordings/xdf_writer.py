@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from decoder.arrays import Floats
+from decoder.files.private import open_append
 from decoder.messages import Selection, encode_message
-from decoder.private_files import open_append
 from decoder.recordings import xdf_layout as layout
 from decoder.recordings.xdf_layout import Tag
 from decoder.source import Source

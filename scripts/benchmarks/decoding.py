@@ -16,12 +16,12 @@ from threadpoolctl import threadpool_limits
 from benchmarks import people, robustness
 from benchmarks.peers import DECODERS, Decoder
 from benchmarks.people import CALIBRATION_CHARACTERS, SHORT_SEQUENCES, Characters
-from calibration.metrics import THRESHOLD, selection_seconds, spell, utility
 from calibration.training import PREPROCESSING, training_set
-from decoder.epochs import recorded_half_sequences
 from decoder.errors import SpellerError
+from decoder.estimation.metrics import THRESHOLD, selection_seconds, spell, utility
 from decoder.posterior import KeyPosterior
 from decoder.recordings import Recording
+from decoder.recordings.epochs import recorded_half_sequences
 
 Split = tuple[Characters, Characters]
 Figures = dict[str, Any]

@@ -11,7 +11,7 @@ import psutil
 
 from benchmarks import live_process, live_timing
 from benchmarks.live_faults import measure_faults
-from decoder.lsl_config import configure_lsl
+from decoder.lsl.config import configure_lsl
 
 # Flashes come last: Qt cannot outlive its virtual display.
 PARTS: dict[str, Callable[[Path, Namespace], Any]] = {

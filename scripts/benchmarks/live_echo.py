@@ -5,7 +5,7 @@ import sys
 import pylsl
 import zmq
 
-from decoder.lsl_config import configure_lsl
+from decoder.lsl.config import configure_lsl
 
 FLAG = 12345.0
 

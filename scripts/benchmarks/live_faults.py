@@ -21,7 +21,7 @@ from msgspec.structs import replace
 from benchmarks.live_rig import Streaming, own_streams, simulated_model, wait_for
 from decoder.arrays import Floats
 from decoder.errors import SpellerError
-from decoder.marker_inlet import MarkerInlet
+from decoder.lsl.marker_inlet import MarkerInlet
 from decoder.markers import End, Flash, FlashTiming, Marker, Trial
 from decoder.recordings import read_recording
 from speller.simulation.amplifier import Simulation

@@ -17,16 +17,16 @@ import zmq
 
 from benchmarks import live_echo
 from benchmarks.live_rig import PLAIN, own_streams, simulated_model, wait_for
-from decoder.filtering import Preprocessing
-from decoder.job import Job
+from decoder.live.job import Job
+from decoder.lsl.eeg_outlet import open_eeg_outlet
+from decoder.lsl.marker_outlet import MarkerOutlet
 from decoder.markers import Flash, Trial
 from decoder.messages import Selection
 from decoder.model import Model
+from decoder.signal.filtering import Preprocessing
 from decoder.stopping import StopRule
-from speller.eeg_outlet import open_eeg_outlet
-from speller.link import DecoderLink
-from speller.marker_outlet import MarkerOutlet
-from speller.patterns import half_sequences
+from speller.session.link import DecoderLink
+from speller.session.patterns import half_sequences
 from speller.simulation.amplifier import Simulation
 from speller.simulation.brain import Brain
 from speller.simulation.faults import Hardware

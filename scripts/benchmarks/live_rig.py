@@ -7,14 +7,14 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
 
-from calibration.metrics import PAPER_TIMING
 from calibration.training import fit_training_set, training_set
+from decoder.estimation.metrics import PAPER_TIMING
 from decoder.markers import FlashTiming, encode_marker
 from decoder.model import Model
 from decoder.recordings import Recording
 from decoder.recordings.xdf_writer import XdfWriter
 from decoder.settings import AmplifierSettings, KeyboardSettings, NetworkSettings, Settings
-from speller.layouts import copy_targets, load_layout
+from speller.keyboard.layouts import copy_targets, load_layout
 from speller.simulation.amplifier import SimulatedAmplifier, Simulation
 from speller.simulation.recording import simulate_copy_spelling
 

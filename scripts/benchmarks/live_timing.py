@@ -12,21 +12,21 @@ import pylsl
 from benchmarks.flash_timing import virtual_display
 from benchmarks.live_rig import PLAIN, copy_spelling, own_streams, save_recording, simulated_model, wait_for
 from decoder.arrays import Floats
-from decoder.filtering import Preprocessing
-from decoder.job import Job
+from decoder.live.job import Job
+from decoder.lsl.marker_outlet import MarkerOutlet
 from decoder.markers import FlashTiming
+from decoder.processes.parent import Child
 from decoder.recordings import read_recording
 from decoder.settings import Settings
-from decoder.signal_buffer import SignalBuffer
-from speller.children import Child
-from speller.link import DecoderLink
-from speller.marker_outlet import MarkerOutlet
+from decoder.signal.buffer import SignalBuffer
+from decoder.signal.filtering import Preprocessing
 from speller.replay import replay_offline
-from speller.schedule import FlashClock, frame_timing
-from speller.session import Session
+from speller.session.link import DecoderLink
+from speller.session.schedule import FlashClock, frame_timing
+from speller.session.tasks import CopyTask
+from speller.session.trials import Session
 from speller.simulation.amplifier import Simulation
 from speller.simulation.faults import Fault, Hardware
-from speller.tasks import CopyTask
 from speller.ui import open_window
 
 _TONE_HZ = 3.0

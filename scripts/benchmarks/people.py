@@ -9,8 +9,8 @@ import numpy as np
 
 from calibration.training import PREPROCESSING, training_set
 from decoder.arrays import Floats, Ints
-from decoder.epochs import recorded_half_sequences
 from decoder.recordings import Recording, read_recording
+from decoder.recordings.epochs import recorded_half_sequences
 
 SIDE = 6
 CALIBRATION_CHARACTERS = 8

@@ -16,20 +16,20 @@ from benchmarks.typing_evidence import akimpech_evidence, bigp3bci_test_runs, un
 from benchmarks.typing_loop import Tally, best_fixed_sequences, look_away, type_phrases
 from decoder.arrays import Floats
 from decoder.errors import SpellerError
+from decoder.files.text import read_text
 from decoder.model import Model
 from decoder.recordings import Recording
 from decoder.settings import LanguageSettings, Settings
 from decoder.stopping import StopRule
-from decoder.textfiles import read_text
-from speller.composer import Composer
-from speller.intent import untypeable
-from speller.keys import as_typed
+from speller.keyboard.composer import Composer
+from speller.keyboard.intent import untypeable
+from speller.keyboard.layouts import load_layout
 from speller.language import LanguageModel, load_language
 from speller.language.counts import Counts
 from speller.language.english import load_english
 from speller.language.user_words import UserWords
-from speller.layouts import load_layout
 from speller.replay import replay_offline
+from speller.text.keys import as_typed
 
 # The defaults, except that nothing is learnt: one person's phrases must not help the next.
 _FULL = Settings(language=LanguageSettings(learn=False))

@@ -10,10 +10,10 @@ from benchmarks import people
 from benchmarks.people import SIDE
 from calibration.training import fit_training_set, training_set
 from decoder.arrays import Floats
-from decoder.epochs import recorded_half_sequences
 from decoder.errors import SpellerError
 from decoder.model import Model
 from decoder.recordings import Recording
+from decoder.recordings.epochs import recorded_half_sequences
 
 # Each is far longer than a response, and no multiple of the time between flashes.
 _SHIFTS_S = (-5.03, -2.57, 2.29, 4.81)

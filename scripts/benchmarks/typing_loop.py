@@ -12,8 +12,8 @@ from decoder.arrays import Floats
 from decoder.messages import Selection
 from decoder.posterior import KeyPosterior
 from decoder.settings import FlashSettings, Settings
-from speller.composer import Board, Composer
-from speller.intent import wanted_key
+from speller.keyboard.composer import Board, Composer
+from speller.keyboard.intent import wanted_key
 from speller.language import LanguageModel
 
 _EPOCH_S = 0.8

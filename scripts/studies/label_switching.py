@@ -9,11 +9,11 @@ from scipy.signal import lfilter, resample_poly
 
 from calibration.draws import Draws
 from decoder.arrays import Floats, Ints
-from decoder.epochs import recorded_half_sequences
 from decoder.errors import SpellerError
-from decoder.filtering import Preprocessing
-from decoder.quality import assess
+from decoder.quality.check import assess
 from decoder.recordings import read_recording
+from decoder.recordings.epochs import recorded_half_sequences
+from decoder.signal.filtering import Preprocessing
 from studies.measures import Repeat, accuracies, fit_glass, glass_scores, least_squares_scores
 
 # The other eight channels of these recordings are near-copies of one another.

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.special import log_softmax, logsumexp
 
 from calibration.draws import Draws
-from calibration.metrics import spell
 from calibration.paper import fit_paper
 from decoder.arrays import Floats, Ints
+from decoder.estimation.metrics import spell
 
 # One repeat's measures by scenario, and their mean and standard deviation over repeats.
 Repeat = dict[str, dict[str, float]]

@@ -16,23 +16,23 @@ from rich.progress import Progress
 
 from calibration import NoResponseError
 from calibration.training import TrainingSet, fit_training_set, training_set
-from decoder.channels import find_channels
 from decoder.errors import SpellerError
+from decoder.files.private import make_directory, refuse_existing, unused_path
 from decoder.model import Model
-from decoder.private_files import make_directory, refuse_existing, unused_path
-from decoder.quality import SignalCheck
+from decoder.quality.check import SignalCheck
 from decoder.recordings import Recording, read_recording
 from decoder.settings import Settings
+from decoder.signal.channels import find_channels
 from decoder.source import Source
 from speller.cli.common import Reply, tell
 from speller.cli.recordings import read_files
-from speller.cli.stage import Stage, open_stage, prepare_network
+from speller.cli.station import Station, open_station, prepare_network
+from speller.display.view import MessageView
 from speller.home import User, display_delay_ms
-from speller.layouts import load_layout
-from speller.screens import Notice, Working
-from speller.signal_check import SignalMonitor
-from speller.tasks import CopyTask
-from speller.view import MessageView
+from speller.keyboard.layouts import load_layout
+from speller.session.screens import Notice, Working
+from speller.session.signal_check import SignalMonitor
+from speller.session.tasks import CopyTask
 
 _RESULT_S = 12.0
 _FIT_SHARE = 0.7
@@ -134,16 +134,18 @@ def calibrate(arguments: Namespace, settings: Settings) -> Reply:
 
     with (
         closing(SignalMonitor(settings.amplifier)) as monitor,
-        open_stage(settings, headless=arguments.headless) as stage,
+        open_station(settings, headless=arguments.headless) as station,
     ):
-        stage.check_signal(monitor, objection)
+        station.check_signal(monitor, objection)
         monitor.close()
-        return copy_and_fit(stage, task, user, folder, arguments.preset or wanted.preset, delay_ms).reply()
+        return copy_and_fit(station, task, user, folder, arguments.preset or wanted.preset, delay_ms).reply()
 
 
-def copy_and_fit(stage: Stage, task: CopyTask, user: User, folder: Path, preset: str, delay_ms: float = 0.0) -> Fitted:
+def copy_and_fit(
+    station: Station, task: CopyTask, user: User, folder: Path, preset: str, delay_ms: float = 0.0
+) -> Fitted:
     """Record the task into `folder`, and fit a model to all that the folder then holds."""
-    stage.run(task, stage.timing(delay_ms), folder)
+    station.run(task, station.timing(delay_ms), folder)
     files = sorted(folder.glob("*.xdf"))
     if not files:
         raise SpellerError(f"Nothing was recorded in {folder}. Check the disk, and calibrate again.")
@@ -157,17 +159,17 @@ def copy_and_fit(stage: Stage, task: CopyTask, user: User, folder: Path, preset:
 
     def work(progress: Callable[[float], None]) -> Fitted:
         recordings = _readable(files)
-        training = training_set(recordings, preset=preset, channels=stage.settings.amplifier.channels or None)
+        training = training_set(recordings, preset=preset, channels=station.settings.amplifier.channels or None)
         return fit_and_report(training, recordings, user.new_model(), preset, progress)
 
-    working = Working(MessageView("Learning from the calibration", badge=stage.badge), work)
-    stage.display.run(working)
+    working = Working(MessageView("Learning from the calibration", badge=station.badge), work)
+    station.display.run(working)
     try:
         fitted = working.result()
     except SpellerError as error:
-        _announce(stage, "Calibration did not work", tuple(str(error).splitlines()))
+        _announce(station, "Calibration did not work", tuple(str(error).splitlines()))
         raise
-    _announce(stage, fitted.model.validation.verdict.capitalize(), fitted.findings())
+    _announce(station, fitted.model.validation.verdict.capitalize(), fitted.findings())
     return fitted
 
 
@@ -182,6 +184,6 @@ def _readable(files: Sequence[Path]) -> list[Recording]:
     return recordings
 
 
-def _announce(stage: Stage, title: str, lines: tuple[str, ...]) -> None:
-    if not stage.headless:
-        stage.display.run(Notice(MessageView(title, lines, badge=stage.badge), _RESULT_S))
+def _announce(station: Station, title: str, lines: tuple[str, ...]) -> None:
+    if not station.headless:
+        station.display.run(Notice(MessageView(title, lines, badge=station.badge), _RESULT_S))

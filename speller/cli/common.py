@@ -8,7 +8,7 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from decoder.config import load_settings
+from decoder.files.config import load_settings
 from decoder.settings import Settings
 from speller.home import home_directory
 

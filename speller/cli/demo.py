@@ -12,26 +12,26 @@ from msgspec.structs import replace
 
 from calibration.training import fit_training_set, training_set
 from decoder.errors import SpellerError
+from decoder.processes.parent import Child
 from decoder.settings import OutputSettings, Settings
-from speller.children import Child
 from speller.cli.calibrating import copy_and_fit
 from speller.cli.common import Reply, tell
 from speller.cli.free_typing import run_typing, typing_reply
-from speller.cli.stage import Stage, open_stage, prepare_network, private_settings
-from speller.composer import Composer
+from speller.cli.station import Station, open_station, prepare_network, private_settings
+from speller.display.view import MessageView
 from speller.home import User
-from speller.intent import untypeable
-from speller.keys import as_typed
+from speller.keyboard.composer import Composer
+from speller.keyboard.intent import untypeable
+from speller.keyboard.layouts import copy_targets, load_layout
 from speller.language import load_language
-from speller.layouts import copy_targets, load_layout
 from speller.output import Outputs
-from speller.results import Result
-from speller.screens import Working
+from speller.session.results import Result
+from speller.session.screens import Working
+from speller.session.tasks import CopyTask, TypingTask
 from speller.simulation.amplifier import SimulatedAmplifier, Simulation
 from speller.simulation.faults import FAULTS
 from speller.simulation.recording import simulate_copy_spelling
-from speller.tasks import CopyTask, TypingTask
-from speller.view import MessageView
+from speller.text.keys import as_typed
 
 # Keeps a calibration that somebody has to watch to about three minutes.
 _SHOWN_SEQUENCES = 4
@@ -51,35 +51,35 @@ def demo(arguments: Namespace, settings: Settings) -> Reply:
     prepare_network(settings)
     simulation = Simulation(name=name, network=settings.network, text=goal)
     with contextlib.ExitStack() as stack:
-        stage = stack.enter_context(open_stage(settings, headless=arguments.headless, badge="SIMULATED"))
+        station = stack.enter_context(open_station(settings, headless=arguments.headless, badge="SIMULATED"))
         typist = Child("speller.simulation", replace(simulation, seed=1))
         stack.callback(typist.stop)
 
         def prepare(progress: Callable[[float], None]) -> tuple[Composer, Path | None]:
-            model = None if arguments.calibrate else _calibrate_unseen(stage, simulation, user, progress)
+            model = None if arguments.calibrate else _calibrate_unseen(station, simulation, user, progress)
             composer = Composer(settings, load_language(settings.language, None))
             _wait_for(typist)
             return composer, model
 
-        working = Working(MessageView("Preparing the simulated typist", badge=stage.badge), prepare)
-        stage.display.run(working)
+        working = Working(MessageView("Preparing the simulated typist", badge=station.badge), prepare)
+        station.display.run(working)
         composer, model = working.result()
-        model = model or copy_and_fit(stage, copying, user, user.new_calibration(), wanted.preset).path
+        model = model or copy_and_fit(station, copying, user, user.new_calibration(), wanted.preset).path
         transcript = user.new_transcript()
-        outputs = Outputs(OutputSettings(speech=False, clipboard=False), transcript, stage.display.copy)
+        outputs = Outputs(OutputSettings(speech=False, clipboard=False), transcript, station.display.copy)
         stack.callback(outputs.close)
         task = TypingTask(composer, outputs, goal=goal, most_trials=4 * len(goal) + 12)
-        run = run_typing(stage, task, user, model)
+        run = run_typing(station, task, user, model)
     reply = typing_reply(Result(task.text.rstrip(" "), goal, task.outcomes), run, transcript)
     return Reply(reply.data | {"model": str(model)}, [*reply.lines, f"Model:     {model}"])
 
 
-def _calibrate_unseen(stage: Stage, simulation: Simulation, user: User, progress: Callable[[float], None]) -> Path:
-    settings, wanted = stage.settings, stage.settings.calibration
+def _calibrate_unseen(station: Station, simulation: Simulation, user: User, progress: Callable[[float], None]) -> Path:
+    settings, wanted = station.settings, station.settings.calibration
     layout = load_layout(settings.keyboard)
     keys, targets = copy_targets(layout, wanted.sentence)
     recording = simulate_copy_spelling(
-        simulation, keys, targets, wanted.sequences, stage.timing(), layout.columns, settings.flash.pattern
+        simulation, keys, targets, wanted.sequences, station.timing(), layout.columns, settings.flash.pattern
     )
     model = fit_training_set(training_set([recording], preset=wanted.preset), preset=wanted.preset, progress=progress)
     model.save(path := user.new_model())

@@ -9,20 +9,20 @@ from pathlib import Path
 import numpy as np
 from msgspec.structs import replace
 
-from decoder.channels import find_channels
 from decoder.errors import SpellerError
+from decoder.live.network import make_keys
+from decoder.lsl.streams import is_signal, list_streams
 from decoder.markers import Flash
-from decoder.network import make_keys
-from decoder.photodiode import measure_delay
 from decoder.recordings import read_recording
 from decoder.settings import KeyboardSettings, Settings
-from decoder.streams import is_signal, list_streams
+from decoder.signal.channels import find_channels
+from decoder.signal.photodiode import measure_delay
 from speller.cli.common import Reply
-from speller.cli.stage import open_stage, prepare_network
+from speller.cli.station import open_station, prepare_network
 from speller.home import save_display_delay
-from speller.layouts import load_layout
-from speller.signal_check import WINDOW_S, SignalMonitor
-from speller.tasks import CopyTask
+from speller.keyboard.layouts import load_layout
+from speller.session.signal_check import WINDOW_S, SignalMonitor
+from speller.session.tasks import CopyTask
 
 _TIMING_SEQUENCES = 8
 
@@ -89,8 +89,8 @@ def timing(arguments: Namespace, settings: Settings) -> Reply:
         )
     settings = replace(settings, screen=replace(settings.screen, photodiode=True))
     task = CopyTask(load_layout(KeyboardSettings(layout="plain")), "A", _TIMING_SEQUENCES)
-    with tempfile.TemporaryDirectory() as folder, open_stage(settings, headless=arguments.headless) as stage:
-        run = stage.run(task, stage.timing(), Path(folder))
+    with tempfile.TemporaryDirectory() as folder, open_station(settings, headless=arguments.headless) as station:
+        run = station.run(task, station.timing(), Path(folder))
         if not task.done or not run.recordings:
             raise SpellerError("The measurement was cut short, and nothing was stored. Run it again.")
         recording = read_recording(run.recordings[-1])

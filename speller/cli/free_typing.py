@@ -9,23 +9,23 @@ from pathlib import Path
 import msgspec
 from msgspec.structs import replace
 
-from decoder.channels import find_channels
-from decoder.job import Job
+from decoder.live.job import Job
+from decoder.live.service import Service
 from decoder.markers import FlashTiming
 from decoder.model import Model
-from decoder.quality import SignalCheck
-from decoder.service import Service
+from decoder.quality.check import SignalCheck
 from decoder.settings import Settings
+from decoder.signal.channels import find_channels
 from decoder.source import Source
 from speller.cli.common import Reply, tell
-from speller.cli.stage import Run, Stage, open_stage, prepare_network
-from speller.composer import Composer
+from speller.cli.station import Run, Station, open_station, prepare_network
 from speller.home import User, display_delay_ms
+from speller.keyboard.composer import Composer
 from speller.language import load_language
 from speller.output import Outputs
-from speller.results import Result
-from speller.signal_check import SignalMonitor
-from speller.tasks import TypingTask
+from speller.session.results import Result
+from speller.session.signal_check import SignalMonitor
+from speller.session.tasks import TypingTask
 
 _NOTABLE_PERIOD_CHANGE = 0.15
 
@@ -43,23 +43,23 @@ def type_freely(arguments: Namespace, settings: Settings) -> Reply:
     delay_ms = 0.0 if model and model.timing and not model.timing.display_delay_ms else display_delay_ms(settings)
     monitor = SignalMonitor(settings.amplifier) if model else None
     take_focus = not settings.output.type_into_application
-    with open_stage(settings, headless=arguments.headless, take_focus=take_focus) as stage:
+    with open_station(settings, headless=arguments.headless, take_focus=take_focus) as station:
         if model and monitor:
             with closing(monitor):
-                stage.check_signal(monitor, lambda source, check: _objection(model, source, check))
-            _compare_timing(model, stage.timing())
+                station.check_signal(monitor, lambda source, check: _objection(model, source, check))
+            _compare_timing(model, station.timing())
         transcript = user.new_transcript()
-        with closing(Outputs(settings.output, transcript, stage.display.copy)) as outputs:
+        with closing(Outputs(settings.output, transcript, station.display.copy)) as outputs:
             task = TypingTask(composer, outputs, user.draft)
-            run = run_typing(stage, task, user, path, delay_ms)
+            run = run_typing(station, task, user, path, delay_ms)
     if run.quit:
         user.draft.save("")
     return typing_reply(Result(task.text, None, task.outcomes), run, transcript)
 
 
-def run_typing(stage: Stage, task: TypingTask, user: User, model: Path | None, delay_ms: float = 0.0) -> Run:
+def run_typing(station: Station, task: TypingTask, user: User, model: Path | None, delay_ms: float = 0.0) -> Run:
     """With no model, the decoder is one that somebody else started."""
-    return stage.run(task, stage.timing(delay_ms), user.recordings, model, external=model is None)
+    return station.run(task, station.timing(delay_ms), user.recordings, model, external=model is None)
 
 
 def typing_reply(result: Result, run: Run, transcript: Path) -> Reply:

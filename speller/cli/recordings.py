@@ -12,8 +12,8 @@ from decoder.recordings import Recording, read_recording
 from decoder.settings import Settings
 from decoder.trials import split_characters
 from speller.cli.common import Reply, tell
-from speller.editor import replay_text
-from speller.keys import symbol
+from speller.text.editor import replay_text
+from speller.text.keys import symbol
 
 
 def read_files(paths: Sequence[Path], arguments: Namespace, settings: Settings) -> list[Recording]:

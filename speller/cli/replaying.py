@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from decoder.core import Decoder
 from decoder.errors import SpellerError
-from decoder.job import Job
+from decoder.live.job import Job
 from decoder.model import Model
 from decoder.recordings import Recording
 from decoder.settings import Settings
@@ -15,7 +15,7 @@ from speller.cli.recordings import read_files
 from speller.language import LanguageModel, load_language
 from speller.replay import replay_offline
 from speller.replay.playback import plan_playbacks, result_of
-from speller.results import Result
+from speller.session.results import Result
 
 
 def replay(arguments: Namespace, settings: Settings) -> Reply:
@@ -45,16 +45,16 @@ def _replay_live(
     recordings: Sequence[Recording], language: LanguageModel | None, arguments: Namespace, settings: Settings
 ) -> Result:
     # Imported here, so that offline replay works on a machine where liblsl does not.
-    from speller.cli.stage import open_stage, prepare_network, private_settings
-    from speller.link import DecoderLink
+    from speller.cli.station import open_station, prepare_network, private_settings
     from speller.replay.live import LiveReplay
+    from speller.session.link import DecoderLink
 
     playbacks = plan_playbacks(recordings, settings.stopping, language, arguments.characters, arguments.sequences)
     stream_id = f"replay-{secrets.token_hex(3)}"
     settings = private_settings(settings, stream_id)
     prepare_network(settings)
-    with open_stage(settings, headless=arguments.headless, badge="REPLAY") as stage:
-        job = Job(settings=settings, model=str(arguments.model), run=stage.markers.run, recorded=True)
-        with DecoderLink(stage.markers, job, None) as link:
-            stage.display.run(LiveReplay(playbacks, link, stream_id, arguments.speed))
+    with open_station(settings, headless=arguments.headless, badge="REPLAY") as station:
+        job = Job(settings=settings, model=str(arguments.model), run=station.markers.run, recorded=True)
+        with DecoderLink(station.markers, job, None) as link:
+            station.display.run(LiveReplay(playbacks, link, stream_id, arguments.speed))
     return result_of(playbacks)

@@ -7,8 +7,8 @@ from msgspec import structs
 
 from calibration.report import write_typing_report
 from decoder.errors import SpellerError
+from decoder.files.private import refuse_existing, unused_path
 from decoder.model import Model
-from decoder.private_files import refuse_existing, unused_path
 from decoder.recordings import Recording
 from decoder.settings import Settings
 from decoder.trials import split_characters

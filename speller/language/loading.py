@@ -4,8 +4,8 @@ from importlib.resources import files
 from pathlib import Path
 
 from decoder.errors import SpellerError
+from decoder.files.text import read_text
 from decoder.settings import LanguageSettings
-from decoder.textfiles import read_text
 from speller.language.counts import Counts
 from speller.language.english import load_english
 from speller.language.model import LanguageModel

@@ -4,8 +4,6 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from functools import cached_property
 
-from speller import keys as k
-from speller.editor import partial_word
 from speller.language.copy_spelling import LONGEST_WORD, CopySpelling
 from speller.language.counts import ORDER, Counts
 from speller.language.english import English
@@ -13,6 +11,8 @@ from speller.language.prediction import OVERLOOKED, Prediction, character_weight
 from speller.language.spelling import Spelling
 from speller.language.user_words import UserWords
 from speller.language.vocabulary import END, START, sentences
+from speller.text import keys as k
+from speller.text.editor import partial_word
 
 # Weights beside the vocabulary's 1. Codes and serial numbers come in runs.
 _SPELLED_LIKE_A_WORD = 0.02

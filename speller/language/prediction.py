@@ -4,8 +4,8 @@ import heapq
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from speller import keys as k
 from speller.language.vocabulary import unaccented
+from speller.text import keys as k
 
 # The chance that a typist overlooks their word among the suggestions.
 OVERLOOKED = 0.1

@@ -4,8 +4,8 @@ import re
 from pathlib import Path
 
 from decoder.errors import SpellerError
-from decoder.private_files import write_atomic
-from decoder.textfiles import read_text
+from decoder.files.private import write_atomic
+from decoder.files.text import read_text
 from speller.language.counts import Counts
 from speller.language.vocabulary import sentences
 from speller.language.word_lists import add_file_text

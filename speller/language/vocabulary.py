@@ -7,7 +7,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from speller.keys import as_typed
+from speller.text.keys import as_typed
 
 START = "<s>"
 END = "</s>"

@@ -7,7 +7,7 @@ from typing import Literal
 import msgspec
 
 from decoder.errors import SpellerError
-from decoder.private_files import open_append
+from decoder.files.private import open_append
 from speller.output.actions import Action, Speak, Typed
 
 VERSION = 1

@@ -9,15 +9,15 @@ import pylsl
 from msgspec import structs
 
 from decoder.errors import SpellerError
+from decoder.lsl.eeg_outlet import open_eeg_outlet
+from decoder.lsl.marker_outlet import lsl_stamp
 from decoder.markers import End, Flash, Stamped, Trial
 from decoder.messages import Selection
 from decoder.trials import shown_timing
-from speller.eeg_outlet import open_eeg_outlet
-from speller.keys import caption, symbol
-from speller.link import DecoderLink
-from speller.marker_outlet import lsl_stamp
+from speller.display.view import CarerKey, KeyboardView
 from speller.replay.playback import Playback, result_of
-from speller.view import CarerKey, KeyboardView
+from speller.session.link import DecoderLink
+from speller.text.keys import caption, symbol
 
 _STEP_S = 0.008
 # However fast the replay, EEG stays within this many seconds of what the decoder is known to have dealt with.

@@ -9,7 +9,7 @@ from decoder.recordings.recording import Recording
 from decoder.settings import Settings
 from speller.language import LanguageModel
 from speller.replay.playback import Playback, plan_playbacks, result_of
-from speller.results import Result
+from speller.session.results import Result
 
 _CHUNK_S = 2.0
 

@@ -7,18 +7,18 @@ from dataclasses import replace
 import numpy as np
 from msgspec import structs
 
-from calibration.metrics import PAPER_TIMING, selection_seconds
 from decoder.arrays import Floats
 from decoder.errors import SpellerError
+from decoder.estimation.metrics import PAPER_TIMING, selection_seconds
 from decoder.markers import End, Stamped, Trial
 from decoder.messages import Selection
 from decoder.recordings.recording import Recording
 from decoder.stopping import StopRule
 from decoder.trials import Character, shown_timing, split_characters
-from speller.editor import replay_text
-from speller.keys import EMPTY, symbol
 from speller.language import LanguageModel
-from speller.results import Outcome, Result
+from speller.session.results import Outcome, Result
+from speller.text.editor import replay_text
+from speller.text.keys import EMPTY, symbol
 
 _LEAD_S = 5.0
 _TAIL_S = 2.0

@@ -2,8 +2,8 @@
 
 import threading
 
-from decoder.child import run_child
-from decoder.lsl_config import configure_lsl
+from decoder.lsl.config import configure_lsl
+from decoder.processes.child import run_child
 from speller.simulation.amplifier import SimulatedAmplifier, Simulation
 
 

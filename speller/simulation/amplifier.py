@@ -8,11 +8,11 @@ import pylsl
 from msgspec import Struct
 
 from decoder.arrays import Floats
-from decoder.marker_inlet import MarkerInlet
+from decoder.lsl.eeg_outlet import open_eeg_outlet
+from decoder.lsl.marker_inlet import MarkerInlet
 from decoder.markers import Flash, Trial
 from decoder.settings import NetworkSettings
-from speller.eeg_outlet import open_eeg_outlet
-from speller.intent import wanted_key
+from speller.keyboard.intent import wanted_key
 from speller.simulation.brain import Brain
 from speller.simulation.faults import Fault, Hardware
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from decoder.markers import End, Flash, FlashTiming, Hello, Stamped, Trial
 from decoder.recordings.recording import Recording
-from speller.patterns import Pattern, half_sequences
+from speller.session.patterns import Pattern, half_sequences
 from speller.simulation.amplifier import Simulation
 from speller.simulation.brain import Brain
 from speller.simulation.faults import Hardware

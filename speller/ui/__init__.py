@@ -2,8 +2,8 @@
 
 from decoder.errors import SpellerError
 from decoder.settings import ScreenSettings
+from speller.display.view import Display
 from speller.ui.probe import display_problem
-from speller.view import Display
 
 __all__ = ["open_window"]
 

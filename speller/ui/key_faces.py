@@ -8,7 +8,7 @@ from PyQt5.QtGui import QImage, QImageReader, QPainter
 
 from decoder.errors import SpellerError
 from decoder.settings import ScreenSettings
-from speller import keys
+from speller.text import keys
 from speller.ui import drawing as d
 from speller.ui.marks import draw_mark
 

@@ -7,12 +7,12 @@ from PyQt5.QtCore import QRect, QRectF, QSize
 from PyQt5.QtGui import QColor, QPainter
 
 from decoder.settings import ScreenSettings
-from speller import keys
+from speller.display.view import KeyboardView
+from speller.text import keys
 from speller.ui import chrome, text_panel
 from speller.ui import drawing as d
 from speller.ui.key_faces import KeyFaces, Look
 from speller.ui.marks import draw_warning
-from speller.view import KeyboardView
 
 _TOP = 14
 _WARNING = 24

@@ -3,8 +3,8 @@
 from PyQt5.QtCore import QPointF, QRectF, Qt
 from PyQt5.QtGui import QColor, QPainter, QPen, QPolygonF
 
+from speller.display.view import Grade
 from speller.ui import drawing as d
-from speller.view import Grade
 
 COLOURS: dict[Grade, str] = {"green": d.GREEN, "amber": d.AMBER, "red": d.RED, "unused": d.FAINT}
 # Each is a list of strokes through points in a square from -1 to 1.

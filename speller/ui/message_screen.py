@@ -3,9 +3,9 @@
 from PyQt5.QtCore import QRectF, QSize
 from PyQt5.QtGui import QPainter
 
+from speller.display.view import MessageView
 from speller.ui import chrome
 from speller.ui import drawing as d
-from speller.view import MessageView
 
 _WIDTH = 1040
 _TITLE = 84

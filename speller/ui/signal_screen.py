@@ -8,10 +8,10 @@ from PyQt5.QtCore import QPointF, QRectF, QSize
 from PyQt5.QtGui import QColor, QPainter, QPen, QPolygonF
 
 from decoder.arrays import Floats
+from speller.display.view import Grade, SignalView
 from speller.ui import chrome
 from speller.ui import drawing as d
 from speller.ui.marks import COLOURS, draw_mark, draw_warning
-from speller.view import Grade, SignalView
 
 _HEADER = 72
 _PROBLEM = 26

@@ -12,6 +12,7 @@ from PyQt5.QtGui import QKeyEvent, QMouseEvent, QWindow
 from PyQt5.QtWidgets import QApplication
 
 from decoder.settings import ScreenSettings
+from speller.display.view import Activity, CarerKey, KeyboardView, MessageView, SignalView, View
 from speller.ui.drawing import Tile
 from speller.ui.keyboard_screen import KeyboardScreen
 from speller.ui.message_screen import MessageScreen
@@ -19,7 +20,6 @@ from speller.ui.pacing import signals_deferred, swap_lead, wait_until
 from speller.ui.screen_saver import screen_kept_on
 from speller.ui.signal_screen import SignalScreen
 from speller.ui.surfaces import OpenGLSurface, RasterSurface, opengl_context, pixel_size
-from speller.view import Activity, CarerKey, KeyboardView, MessageView, SignalView, View
 
 _SHORTCUTS: dict[int, CarerKey] = {
     Qt.Key.Key_Escape: "quit",

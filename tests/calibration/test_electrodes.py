@@ -2,7 +2,7 @@ import numpy as np
 
 from calibration.electrodes import smallest_electrode_set
 from calibration.training import TrainingSet, fit_training_set
-from decoder.filtering import Preprocessing
+from decoder.signal.filtering import Preprocessing
 from tests.support.evoked import halves
 
 

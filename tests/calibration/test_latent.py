@@ -1,7 +1,7 @@
 import numpy as np
 
-from calibration.evoked import fit_folds
 from calibration.latent import Whitened, infer
+from decoder.estimation.evoked import fit_folds
 from tests.support.evoked import SFREQ, examples
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 from decoder.errors import SpellerError
-from decoder.private_files import write_atomic
+from decoder.files.private import write_atomic
 from decoder.settings import Settings
 from speller.home import Draft, User, display_delay_ms, save_display_delay
 

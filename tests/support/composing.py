@@ -2,7 +2,7 @@ import functools
 
 from decoder.messages import Selection
 from decoder.settings import LanguageSettings, Settings
-from speller.intent import wanted_key
+from speller.keyboard.intent import wanted_key
 from speller.language import load_language
 
 # Tests share one language model, so none may teach it.

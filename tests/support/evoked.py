@@ -6,7 +6,7 @@ import numpy as np
 from benchmarks.synthetic import half_sequences
 
 import calibration
-from calibration.examples import checked_examples
+from decoder.estimation.examples import checked_examples
 
 SFREQ = 32.0
 LABELS = ("Pz", "PO7", "Fz", "T7")

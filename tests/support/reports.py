@@ -4,7 +4,7 @@ import base64
 from html.parser import HTMLParser
 from xml.etree import ElementTree
 
-from calibration.metrics import PAPER_TIMING
+from decoder.estimation.metrics import PAPER_TIMING
 from speller.simulation.amplifier import Simulation
 from speller.simulation.recording import simulate_copy_spelling
 

@@ -9,7 +9,7 @@ from contextlib import ExitStack
 import psutil
 from benchmarks.live_rig import Streaming, own_streams, simulated_model, wait_for
 
-from decoder.marker_inlet import MarkerInlet
+from decoder.lsl.marker_inlet import MarkerInlet
 from decoder.markers import FlashTiming
 from speller.simulation.amplifier import Simulation
 

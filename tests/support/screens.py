@@ -7,8 +7,8 @@ import numpy as np
 from PyQt5.QtGui import QGuiApplication, QImage
 
 from decoder.settings import ScreenSettings
+from speller.display.view import KeyboardView
 from speller.ui import open_window
-from speller.view import KeyboardView
 
 BOARD = KeyboardView((*ascii_uppercase, *"123456789 "), 6)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from decoder.quality import assess
+from decoder.quality.check import assess
 from decoder.source import Source
 
 LABELS = ("Fz", "Cz", "P3", "Pz", "P4", "PO7", "PO8", "Oz")

@@ -7,7 +7,7 @@ from PyQt5.QtGui import QColor, QImage
 
 from decoder.errors import SpellerError
 from decoder.settings import ScreenSettings
-from speller import keys
+from speller.text import keys
 from speller.ui import drawing, open_window
 from speller.ui.keyboard_screen import key_rects
 from tests.support.screens import BOARD, area, camera, changed, share_of

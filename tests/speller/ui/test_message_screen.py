@@ -1,7 +1,7 @@
 import pytest
 
+from speller.display.view import MessageView
 from speller.ui.drawing import BLUE
-from speller.view import MessageView
 from tests.support.screens import camera, changed, share_of
 
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import ndimage
 
+from speller.display.view import Electrode, SignalView
 from speller.ui.marks import COLOURS
-from speller.view import Electrode, SignalView
 from tests.support.screens import camera, changed
 
 WAVE = np.sin(np.arange(2048) / 40)

@@ -1,0 +1,1 @@
+"""Files on disk: the settings and text that people type, and private files that are written safely."""

@@ -1,0 +1,1 @@
+"""The decoder as a service: LSL in, ZeroMQ and a recording out."""

@@ -1,0 +1,1 @@
+"""Lab Streaming Layer: finding streams, and EEG and markers in and out of them."""

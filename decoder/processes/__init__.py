@@ -1,0 +1,1 @@
+"""Supervised child processes, which never outlive their parent."""

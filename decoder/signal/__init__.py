@@ -1,0 +1,1 @@
+"""The signal chain: from raw samples and stamps to half-sequences of filtered epochs."""

@@ -1,0 +1,1 @@
+"""What a display shows, as plain data, and the terminal that stands in for a window."""

@@ -1,0 +1,80 @@
+"""How likely each key of a board is before any EEG."""
+
+from collections.abc import Mapping, Sequence
+
+from speller.language import Prediction
+from speller.language.prediction import OVERLOOKED, character_weights, floored
+from speller.text import keys as k
+
+# The share of the prior that is spread evenly, so that any key can be typed.
+_FLOOR = 0.2
+_FLOOR_WITHOUT_PREDICTION = 0.5
+_MIN_DOUBT, _MAX_DOUBT = 0.02, 0.5
+# Weights beside the 1 that all text shares.
+_COMMANDS = {k.NEXT_PAGE: 0.02, k.UNDO: 0.02, k.DELETE_WORD: 0.01, k.STOP_ALARM: 0.005, k.NEW_MESSAGE: 0.01}
+_OTHER_COMMAND = 0.005
+_AFTER_SPEAKING = {k.NEW_MESSAGE: 1.0, k.SPEAK: 0.05}
+_SPEAKS_AT_AN_END = 0.5
+# How much of the prior after a correction comes from the EEG of the trial that went wrong.
+_TRUST_IN_EARLIER_TRIAL = 0.7
+
+
+def even_prior(keys: Sequence[str]) -> tuple[float, ...]:
+    return floored(keys, [1.0] * len(keys), 1.0)
+
+
+def board_prior(
+    keys: Sequence[str], prediction: Prediction | None, last_key: str | None, doubt: float
+) -> tuple[float, ...]:
+    """`doubt` is the probability that the last selection was wrong. With no prediction, all text is alike."""
+    commands = dict(_COMMANDS)
+    if prediction:
+        weights = _text_weights(keys, prediction)
+        commands[k.SPEAK] = max(_SPEAKS_AT_AN_END * prediction.ending, _OTHER_COMMAND)
+    else:
+        weights = [float(bool(k.content(key))) for key in keys]
+    if last_key == k.SPEAK:
+        commands |= _AFTER_SPEAKING
+    doubt = _bounded(doubt)
+    commands[_remedy(last_key)] = doubt / (1 - doubt)
+    total = sum(weights) or 1.0
+    extra = [commands.get(key, _OTHER_COMMAND) if k.kind(key) == "command" else 0.0 for key in keys]
+    weights = [weight / total + more for weight, more in zip(weights, extra, strict=True)]
+    return floored(keys, weights, _FLOOR if prediction else _FLOOR_WITHOUT_PREDICTION)
+
+
+def after_correction(
+    keys: Sequence[str], prior: Sequence[float], earlier: Mapping[str, float], deleted: str, doubt: float
+) -> tuple[float, ...]:
+    """The runners-up of the trial whose key was just deleted are now likely. `doubt` is that in the deletion."""
+    others = [0.0 if key == deleted else earlier.get(key, 0.0) for key in keys]
+    total = sum(others)
+    if not total:
+        return tuple(prior)
+    doubt = _bounded(doubt)
+    recalled = [doubt if key == deleted else (1 - doubt) * p / total for key, p in zip(keys, others, strict=True)]
+    trust = _TRUST_IN_EARLIER_TRIAL
+    return floored(keys, [trust * a + (1 - trust) * b for a, b in zip(recalled, prior, strict=True)], _FLOOR * trust)
+
+
+def _text_weights(keys: Sequence[str], prediction: Prediction) -> list[float]:
+    """A word on offer takes most of its probability away from its next letter."""
+    characters = dict(prediction.characters)
+    taken = {}
+    for key in keys:
+        name, word = k.parse(key)
+        if name == "word":
+            taken[key] = (1 - OVERLOOKED) * prediction.words[word]
+            characters[f"{word} "[len(prediction.prefix)]] -= taken[key]
+    return [taken.get(key, weight) for key, weight in zip(keys, character_weights(keys, characters), strict=True)]
+
+
+def _bounded(doubt: float) -> float:
+    return min(max(doubt, _MIN_DOUBT), _MAX_DOUBT)
+
+
+def _remedy(last_key: str | None) -> str:
+    """The key that puts the last selection right."""
+    if last_key in (k.DELETE_WORD, k.NEW_MESSAGE):
+        return k.UNDO
+    return k.NEXT_PAGE if last_key == k.NEXT_PAGE else k.BACKSPACE

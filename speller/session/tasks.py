@@ -1,0 +1,126 @@
+"""What a session's trials are for: copying a sentence, or typing freely."""
+
+from decoder.messages import Selection
+from speller.display.view import KeyboardView
+from speller.home import Draft
+from speller.keyboard.composer import Composer
+from speller.keyboard.intent import wanted_key
+from speller.keyboard.layouts import Layout, copy_targets
+from speller.output import Outputs
+from speller.session.results import Outcome
+from speller.session.trials import Plan
+from speller.text.keys import caption, symbol
+
+
+class CopyTask:
+    """Cues each character of a sentence and flashes it a fixed number of times."""
+
+    warning = ""
+
+    def __init__(self, layout: Layout, sentence: str, sequences: int) -> None:
+        self._keys, self._targets = copy_targets(layout, sentence)
+        self._columns, self._sequences = layout.columns, sequences
+        self._sentence = "".join(symbol(self._keys[target]) for target in self._targets)
+        self.position = 0
+
+    @property
+    def done(self) -> bool:
+        return self.position == len(self._targets)
+
+    def plan(self) -> Plan:
+        target = None if self.done else self._targets[self.position]
+        status = "Finished. Well done."
+        if target is not None:
+            progress = f"{self.position + 1} of {len(self._targets)}"
+            status = f"Look at {caption(self._keys[target])} and count its flashes ({progress})."
+        view = KeyboardView(
+            self._keys,
+            self._columns,
+            cue=target,
+            text=self._sentence[: self.position],
+            goal=self._sentence,
+            goal_position=None if self.done else self.position,
+            status=status,
+        )
+        return Plan(view, target=target, sequences=self._sequences)
+
+    def conclude(self, selection: Selection | None, seconds: float) -> None:
+        self.position += 1
+
+    def silence(self) -> bool:
+        return False
+
+
+class TypingTask:
+    """Free typing. With a `goal`, known only for the simulated typist, it ends there or after `most_trials`."""
+
+    def __init__(
+        self,
+        composer: Composer,
+        outputs: Outputs,
+        draft: Draft | None = None,
+        goal: str | None = None,
+        most_trials: int | None = None,
+    ) -> None:
+        self.outcomes: list[Outcome] = []
+        self._composer, self._outputs, self._draft = composer, outputs, draft
+        self._goal, self._most_trials = goal, most_trials
+        self._chosen: tuple[int, str] | None = None
+        self._status = "Look at a key and count its flashes."
+        if composer.text:
+            self._status = "Your unfinished message is back. Go on with it, or start a new one."
+
+    @property
+    def text(self) -> str:
+        return self._composer.text
+
+    @property
+    def done(self) -> bool:
+        if self._most_trials is not None and len(self.outcomes) >= self._most_trials:
+            return True
+        return self._goal is not None and self._wanted() is None
+
+    @property
+    def warning(self) -> str:
+        return " ".join(filter(None, (self._draft.warning if self._draft else "", self._outputs.notice)))
+
+    def plan(self) -> Plan:
+        composer = self._composer
+        board = composer.board()
+        place, key = self._chosen or (0, None)
+        view = KeyboardView(
+            board.keys,
+            board.columns,
+            chosen=place if board.keys[place : place + 1] == (key,) else None,
+            text=composer.text,
+            goal=self._goal or "",
+            status=composer.hint or self._status,
+            asleep=composer.asleep,
+            alarm=composer.alarm,
+        )
+        return Plan(view, prior=board.prior, stop=board.stop, reading_s=board.reading_s)
+
+    def conclude(self, selection: Selection | None, seconds: float) -> None:
+        assert selection is not None
+        self.outcomes.append(Outcome(selection, self._wanted(), seconds, len(self._composer.board().keys)))
+        actions = self._composer.select(selection, seconds)
+        if self._draft and actions:
+            self._draft.save(self.text)
+        for action in actions:
+            self._outputs.perform(action)
+        if selection.index is None or selection.key is None:
+            self._chosen, self._status = None, "No key was attended, so nothing was typed."
+        else:
+            self._chosen = (selection.index, selection.key)
+            self._status = f"Selected {caption(selection.key) or 'an empty key'}."
+
+    def silence(self) -> bool:
+        actions = self._composer.silence()
+        for action in actions:
+            self._outputs.perform(action)
+        return bool(actions)
+
+    def _wanted(self) -> str | None:
+        keys = self._composer.board().keys
+        index = None if self._goal is None else wanted_key(keys, self.text, self._goal)
+        return None if index is None else keys[index]

@@ -1,0 +1,226 @@
+"""Trial after trial: pause, flash, take the selection. It waits out every fault and goes on by itself."""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+import numpy as np
+
+from decoder.markers import End, Flash, FlashTiming, Trial
+from decoder.messages import Selection
+from decoder.stopping import StopRule
+from speller.display.view import CarerKey, KeyboardView
+from speller.session.link import DecoderLink
+from speller.session.patterns import Pattern, half_sequences
+from speller.session.schedule import FlashClock
+
+_POLL_S = 0.05
+_EPOCH_S = 0.8
+_CLOSING_S = 1.5
+# Time to find the key again after a hold, however short the usual pause.
+_LEAST_RESUME_S = 1.0
+# Flashing for this long with no word on the trial means that its opening marker was lost.
+_UNHEARD_S = 10.0
+
+
+@dataclass(frozen=True)
+class Plan:
+    """One trial. With `sequences` it ends after that many; otherwise it ends when the decoder has decided."""
+
+    view: KeyboardView
+    prior: tuple[float, ...] | None = None
+    target: int | None = None
+    stop: StopRule | None = None
+    reading_s: float = 0.0
+    sequences: int | None = None
+
+
+class Task(Protocol):
+    """What the trials are for."""
+
+    @property
+    def done(self) -> bool: ...
+
+    @property
+    def warning(self) -> str: ...
+
+    def plan(self) -> Plan:
+        """The next trial. Asked again, unchanged, if that one is cancelled."""
+
+    def conclude(self, selection: Selection | None, seconds: float) -> None:
+        """The trial is over. There is no selection after a fixed number of sequences."""
+
+    def silence(self) -> bool:
+        """A carer has pressed a key. Return whether that stopped an alarm."""
+
+
+@dataclass
+class _OpenTrial:
+    number: int
+    plan: Plan
+    flashes: Iterator[tuple[int, ...]]
+    opened: float
+    heard: float
+
+
+class Session:
+    """An `Activity`. `quit` is true if the carer ended it."""
+
+    def __init__(
+        self, task: Task, link: DecoderLink, timing: FlashTiming, frame_s: float, pattern: Pattern, badge: str = ""
+    ) -> None:
+        self.finished = False
+        self.quit = False
+        self.clock = FlashClock(timing, frame_s)
+        self._task, self._link, self._timing, self._pattern, self._badge = task, link, timing, pattern, badge
+        self._rng = np.random.default_rng()
+        self._trial: _OpenTrial | None = None
+        self._decoder: str | None = None
+        self._paused = self._interrupted = False
+        self._held = True
+        self._appearing: tuple[int, ...] | None = None
+        self._resume_at = 0.0
+        self._end_at: float | None = None
+        self.view = self._dressed(task.plan().view)
+
+    @property
+    def wake_fd(self) -> int:
+        return self._link.fileno()
+
+    def press(self, key: CarerKey) -> None:
+        # Whichever key a hurrying carer hits must not also pause or quit, which the typist cannot undo.
+        if self._task.silence():
+            self._interrupted = True
+        elif key == "quit":
+            self.quit = True
+        elif key != "other":
+            self._paused = key == "pause" and not self._paused
+
+    def tick(self, now: float) -> float:
+        if self._interrupted:
+            self._close_trial(now, cancelled=True)
+            self._interrupted, self._held = False, True
+        self._listen(now)
+        if self.quit:
+            self._close_trial(now, cancelled=True)
+            self.finished = True
+        elif self._task.done:
+            self.finished = now >= self._resume_at + _CLOSING_S
+        elif reason := "Paused. Press P to go on." if self._paused else self._link.problem(now):
+            self._hold(reason, now)
+        else:
+            return min(self._advance(now), now + _POLL_S)
+        return now + _POLL_S
+
+    def shown(self, time: float) -> None:
+        keys, self._appearing = self._appearing, None
+        if keys is not None and self._trial is not None:
+            late = self.clock.lit(time)
+            stamp = time + self._timing.display_delay_ms / 1000
+            self._link.markers.send(Flash, stamp, trial=self._trial.number, keys=keys, late=late)
+
+    def _listen(self, now: float) -> None:
+        for event in self._link.poll(now):
+            trial = self._trial
+            # Anything for another trial is a repeat or comes too late. This is what types each selection once.
+            if trial is None or event.trial != trial.number:
+                continue
+            trial.heard = now
+            if isinstance(event, Selection) and trial.plan.sequences is None and _fits(event, trial.plan):
+                self._conclude(trial, event, now)
+        if (status := self._link.status) and status.decoder != self._decoder:
+            self._decoder, self._held = status.decoder, True
+            self._close_trial(now, cancelled=True)
+        elif status and status.run is None:
+            self._close_trial(now, cancelled=True)
+
+    def _hold(self, reason: str, now: float) -> None:
+        """Evidence outlasts a fault, but after a carer's pause the typist may want another key."""
+        if self._paused:
+            self._close_trial(now, cancelled=True)
+        if not self._held or self.view.notice != reason or self.view.alarm != self._task.plan().view.alarm:
+            self.view = replace(self._dressed(self._task.plan().view), notice=reason)
+        self._held = True
+
+    def _advance(self, now: float) -> float:
+        if self._held or self._trial is None:
+            self._begin_pause(now)
+        assert self._trial is not None
+        trial = self._trial
+        if self.view.lit:
+            if now < self.clock.dark_at:
+                return self.clock.dark_at
+            self.view = replace(self.view, lit=frozenset())
+        elif self._end_at is not None:
+            if now < self._end_at:
+                return self._end_at
+            self._conclude(trial, None, now)
+            return now
+        elif now >= self.clock.next_onset:
+            return self._flash(trial, now)
+        return self.clock.next_onset
+
+    def _begin_pause(self, now: float) -> None:
+        if self._trial is None:
+            self._trial = self._open_trial(self._task.plan(), now)
+        plan = self._trial.plan
+        pause = self._timing.pause_ms / 1000 + plan.reading_s
+        self.clock.next_onset = now + max(pause, _LEAST_RESUME_S) if self._held else self._resume_at + pause
+        self._trial.heard, self._held = self.clock.next_onset, False
+        self.view = self._dressed(plan.view)
+
+    def _open_trial(self, plan: Plan, now: float) -> _OpenTrial:
+        number, view = next(self._link.markers.trial_ids), plan.view
+        self._link.markers.send(
+            Trial,
+            now,
+            trial=number,
+            keys=view.keys,
+            columns=view.columns,
+            prior=plan.prior,
+            target=plan.target,
+            text=view.text[-1000:],
+            stop=plan.stop,
+        )
+        halves = half_sequences(self._pattern, len(view.keys), view.columns, self._rng)
+        limit = None if plan.sequences is None else 2 * plan.sequences
+        return _OpenTrial(number, plan, itertools.chain.from_iterable(itertools.islice(halves, limit)), now, now)
+
+    def _flash(self, trial: _OpenTrial, now: float) -> float:
+        slowest_half = 12 * (self._timing.on_ms + self._timing.off_ms) / 1000
+        if trial.plan.sequences is None and now - trial.heard > _UNHEARD_S + slowest_half:
+            self._close_trial(now, cancelled=True)
+        elif (keys := next(trial.flashes, None)) is None:
+            # The next cue would evoke a response of its own inside the last epochs.
+            self._end_at = now + min(_EPOCH_S, self._timing.pause_ms / 2000)
+        else:
+            self._appearing = keys
+            self.view = replace(self.view, lit=frozenset(keys), cue=None, chosen=None)
+        return now
+
+    def _conclude(self, trial: _OpenTrial, selection: Selection | None, now: float) -> None:
+        # The task keeps the text before the end marker acknowledges it.
+        self._task.conclude(selection, now - trial.opened)
+        self._close_trial(now, cancelled=selection is not None and selection.index is None)
+        if selection is None:
+            self._resume_at = self.clock.next_onset
+        if self._task.done:
+            self.view = self._dressed(self._task.plan().view)
+
+    def _close_trial(self, now: float, *, cancelled: bool) -> None:
+        if self._trial is not None:
+            self._link.markers.send(End, now, trial=self._trial.number, cancelled=cancelled)
+            self._trial, self._end_at, self._resume_at = None, None, now
+
+    def _dressed(self, view: KeyboardView) -> KeyboardView:
+        decoder_warnings = self._link.status.warnings if self._link.status else ()
+        warnings = filter(None, (*decoder_warnings, self.clock.warning, self._task.warning))
+        return replace(view, warning=" ".join(warnings), badge=self._badge)
+
+
+def _fits(selection: Selection, plan: Plan) -> bool:
+    keys = plan.view.keys
+    if selection.index is None:
+        return selection.key is None
+    return 0 <= selection.index < len(keys) and keys[selection.index] == selection.key
