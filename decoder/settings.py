@@ -12,7 +12,7 @@ Page = tuple[tuple[str, ...], ...]
 
 
 class _Section(Struct, frozen=True, kw_only=True):
-    pass
+    """A section's fields can be given by position, so a new one goes last."""
 
 
 class AmplifierSettings(_Section, frozen=True):
@@ -20,6 +20,9 @@ class AmplifierSettings(_Section, frozen=True):
     labels: tuple[str, ...] = ()
     channels: tuple[str, ...] = ()
     wait_s: Annotated[float, Meta(gt=0, le=3600)] = 5.0
+    board: str = ""
+    port: str = ""
+    address: str = ""
 
 
 class FlashSettings(_Section, frozen=True):
@@ -37,6 +40,7 @@ class ScreenSettings(_Section, frozen=True):
     photodiode: bool = False
     vsync: Literal["auto", "on", "off"] = "auto"
     check_s: Annotated[float, Meta(ge=0, le=600)] = 8.0
+    monitor: str = ""
 
 
 class KeyboardSettings(_Section, frozen=True):
@@ -53,6 +57,8 @@ class LanguageSettings(_Section, frozen=True):
     suggestions: bool = True
     learn: bool = True
     file: str = ""
+    neural: bool = True
+    model: str = ""
 
 
 class OutputSettings(_Section, frozen=True):
@@ -79,6 +85,10 @@ class StorageSettings(_Section, frozen=True):
     directory: str = ""
 
 
+class CarerSettings(_Section, frozen=True):
+    call_after_s: Annotated[float, Meta(ge=0, le=86_400)] = 120.0
+
+
 class Settings(_Section, frozen=True):
     version: int = VERSION
     amplifier: AmplifierSettings = AmplifierSettings()
@@ -91,3 +101,4 @@ class Settings(_Section, frozen=True):
     calibration: CalibrationSettings = CalibrationSettings()
     network: NetworkSettings = NetworkSettings()
     storage: StorageSettings = StorageSettings()
+    carer: CarerSettings = CarerSettings()

@@ -44,6 +44,10 @@ def _amount(text: str) -> float:
 _FLAGS: dict[str, dict] = {
     "--user": {"default": "default", "help": "whose models and recordings to use"},
     "--stream": {"metavar": "NAME", "help": "the EEG stream's name or source id"},
+    "--board": {"metavar": "NAME", "help": "a headset to open directly, such as cyton or muse-2"},
+    "--port": {"help": "the headset's serial port"},
+    "--address": {"help": "the headset's Bluetooth or network address"},
+    "--rate": {"type": _amount, "metavar": "HZ", "help": "the sampling rate, for a file that does not state it"},
     "--headless": {"action": "store_true", "help": "run without a window"},
     "--events": {"type": Path, "metavar": "TABLE", "help": "the flashes (CSV or TSV), for a file that MNE opens"},
     "--characters": {
@@ -55,6 +59,9 @@ _FLAGS: dict[str, dict] = {
     "--sequences": {"type": _count, "metavar": "N", "help": "use N sequences of each character"},
     "--preset": {"choices": ("default", "paper"), "help": "paper is GLASS as published"},
 }
+# The flags that choose an amplifier, and those that say how to read a recording.
+_AMPLIFIER = ("--stream", "--board", "--port", "--address")
+_READING = ("--events", "--stream", "--rate")
 
 
 def _add_common(parser: argparse.ArgumentParser, default: object) -> None:
@@ -86,30 +93,30 @@ def _build() -> argparse.ArgumentParser:
     sub.add_argument("--text", default="HELLO WORLD", help="what it types")
     sub.add_argument("--calibrate", action="store_true", help="show the training sentence too")
 
-    command("check", "equipment:check", "list LSL streams, or judge one channel by channel", "--stream")
+    command("check", "equipment:check", "list LSL streams, or judge one channel by channel", *_AMPLIFIER)
 
-    flags = ("--user", "--stream", "--sequences", "--preset", "--headless")
+    flags = ("--user", *_AMPLIFIER, "--sequences", "--preset", "--headless")
     sub = command("calibrate", "calibrating:calibrate", "copy the training sentence, fit a model and report", *flags)
     sub.add_argument("--sentence", help="the training sentence")
     sub.add_argument("--more", action="store_true", help="add to the last calibration instead of starting again")
 
-    sub = command("type", "free_typing:type_freely", "type freely", "--stream", "--headless")
+    sub = command("type", "free_typing:type_freely", "type freely", *_AMPLIFIER, "--headless")
     user_or_model(sub)
     sub.add_argument("--decoder", metavar="ADDRESS", help="use the `speller decode` at this address")
 
-    user_or_model(command("decode", "free_typing:decode", "run the decoder alone, for another front end", "--stream"))
+    user_or_model(command("decode", "free_typing:decode", "run the decoder alone, for another front end", *_AMPLIFIER))
 
-    sub = command("inspect", "recordings:inspect", "say what a recording holds", "--events", "--stream")
+    sub = command("inspect", "recordings:inspect", "say what a recording holds", *_READING)
     sub.add_argument("file", type=Path, metavar="FILE")
 
-    flags = ("--preset", "--characters", "--sequences", "--events", "--stream")
+    flags = ("--preset", "--characters", "--sequences", *_READING)
     sub = command("fit", "calibrating:fit", "fit a model to recordings, and report", *flags)
     sub.add_argument("files", type=Path, nargs="+", metavar="FILE")
     sub.add_argument("-o", "--output", type=_new_file, required=True, metavar="MODEL", help="the new model file")
     sub.add_argument("--channels", nargs="+", metavar="LABEL", help="use only these electrodes")
     sub.add_argument("--select-channels", action="store_true", help="refit on the selected electrodes (GLASSel)")
 
-    flags = ("--characters", "--sequences", "--events", "--stream", "--headless")
+    flags = ("--characters", "--sequences", *_READING, "--headless")
     sub = command("replay", "replaying:replay", "decode recordings", *flags)
     sub.add_argument("files", type=Path, nargs="+", metavar="FILE")
     sub.add_argument("--model", type=Path, required=True, help="a model file")
@@ -117,16 +124,16 @@ def _build() -> argparse.ArgumentParser:
     sub.add_argument("--speed", type=_amount, default=1.0, metavar="X", help="with --live, times faster than real time")
     sub.add_argument("--no-language", action="store_true", help="use no language prior")
 
-    sub = command("report", "reporting:report", "write the report of a typing run", "--user", "--events", "--stream")
+    sub = command("report", "reporting:report", "write the report of a typing run", "--user", *_READING)
     sub.add_argument("file", type=Path, nargs="?", metavar="FILE", help="a recording (default: the user's newest)")
     sub.add_argument("--model", type=Path, help="the model to picture, and to decode another program's run with")
     sub.add_argument("-o", "--output", type=Path, metavar="HTML", help="default: beside the recording")
 
-    sub = command("export", "recordings:export", "write a recording for MNE or as BIDS", "--events", "--stream")
+    sub = command("export", "recordings:export", "write a recording for MNE or as BIDS", *_READING)
     sub.add_argument("file", type=Path, metavar="FILE")
     sub.add_argument("-o", "--output", type=Path, help="a .fif file, or a folder for BIDS (default: a .fif here)")
 
-    sub = command("timing", "equipment:timing", "measure and store the display's delay", "--stream", "--headless")
+    sub = command("timing", "equipment:timing", "measure and store the display's delay", *_AMPLIFIER, "--headless")
     sub.add_argument("--channel", default="Photodiode", metavar="LABEL", help="the photodiode's channel")
 
     sub = command("keys", "equipment:keys", "make CURVE keys, for a decoder on another computer")
