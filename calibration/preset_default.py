@@ -5,13 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from calibration.latent import Posterior, Whitened, infer
-from calibration.presets import Fitted, Progress, summarise
+from calibration.presets import Fitted, Progress
 from decoder.arrays import Floats
 from decoder.estimation.confidence import LAPSE, honest_scale, non_target_level
 from decoder.estimation.evoked import choose_folds, fit_folds
 from decoder.estimation.examples import Examples
 from decoder.estimation.guarding import adaptive_guard, guard_times
-from decoder.model.scoring import Guard, LinearReadout
+from decoder.estimation.summarising import summarise
+from decoder.model.guard import Guard
+from decoder.model.scoring import LinearReadout
 from decoder.model.summary import Summary
 
 _LATENT_SHARE = 0.4

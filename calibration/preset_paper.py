@@ -4,12 +4,14 @@ import numpy as np
 
 from calibration.draws import Draws
 from calibration.paper import STEPS, fit_paper
-from calibration.presets import Fitted, Progress, summarise
+from calibration.presets import Fitted, Progress
 from decoder.arrays import Ints
 from decoder.estimation.confidence import non_target_level
 from decoder.estimation.examples import Examples, linear_scorer
 from decoder.estimation.guarding import plain_guard
-from decoder.model.scoring import Guard, PredictiveReadout
+from decoder.estimation.summarising import summarise
+from decoder.model.guard import Guard
+from decoder.model.scoring import PredictiveReadout
 
 _FOLDS = 4
 # The folds only estimate accuracy, so they get fewer steps, draws and half-sequences than the fit that is kept.

@@ -9,6 +9,8 @@ from decoder.posterior import KeyPosterior
 Verdict = Literal["continue", "select", "nothing"]
 
 MAX_ODDS = 1e12
+# The next four were chosen, not derived, and no measurement of any one alone is on record. The typing benchmark
+# measures the rule as a whole: its rate, and its false selections.
 # However strong the prior, a key is not selected early until the EEG itself favours it this much.
 _LEAST_SUPPORT = 1.5
 # At these odds a trial is given up, so that someone who looks back starts afresh.
@@ -23,25 +25,31 @@ class StopRule(Struct, frozen=True, kw_only=True):
     """The `[stopping]` settings. A trial's first marker carries them, so that a replay stops where the run did."""
 
     early: bool = True
+    # The best key's probability at an early stop. Chosen on calibration characters: as fast as 0.9, with fewer errors.
     threshold: Annotated[float, Meta(gt=0, lt=1)] = 0.95
     max_sequences: Annotated[int, Meta(ge=1, le=1000)] = 15
     # How much likelier the EEG must be with an attended key than with none. 0 always selects a key.
+    # Chosen; it lets at most one unattended trial in 15 pass (see `KeyPosterior.contrast_odds`).
     attention_odds: Annotated[float, Meta(ge=0, le=MAX_ODDS)] = 15.0
 
     def judge(self, posterior: KeyPosterior) -> Verdict:
-        """Decide after a half-sequence."""
+        """Decide after a half-sequence: flash on, select the best key, or end the trial with nothing."""
         if posterior.half_sequences >= 2 * self.max_sequences:
             return "select" if self._attended(posterior) else "nothing"
         if not self.early:
             return "continue"
-        if posterior.confidence >= self.threshold and posterior.support >= _LEAST_SUPPORT and self._attended(posterior):
+        sure = posterior.confidence >= self.threshold and posterior.support >= _LEAST_SUPPORT
+        if sure and self._attended(posterior):
             return "select"
-        return "nothing" if self.attention_odds and posterior.contrast_odds < _HOPELESS_ODDS else "continue"
+        hopeless = self.attention_odds and posterior.contrast_odds < _HOPELESS_ODDS
+        return "nothing" if hopeless else "continue"
 
     def _attended(self, posterior: KeyPosterior) -> bool:
+        """The test for attention (control-state detection): whether the EEG shows that any key was attended."""
         if not self.attention_odds:
             return True
         model_agrees = posterior.attention_odds >= self.attention_odds
         if self.max_sequences < _SEQUENCES_FOR_CONTRAST:
             return model_agrees
-        return posterior.contrast_odds >= self.attention_odds * (1 if model_agrees else _OVERRULING)
+        needed = self.attention_odds if model_agrees else self.attention_odds * _OVERRULING
+        return posterior.contrast_odds >= needed

@@ -17,6 +17,7 @@ from decoder.files.private import write_atomic
 
 FORMAT = "glass-speller model"
 VERSION = 1
+# Chosen far above any real model, so that a wrong or damaged file cannot fill the memory.
 MAX_BYTES = 256 * 2**20
 
 T = TypeVar("T")
@@ -29,6 +30,7 @@ class Stored(NamedTuple):
     arrays: dict[str, Floats]
 
     def part(self, name: str) -> "Stored":
+        """The nested dataclass in the field `name`."""
         prefix = f"{name}."
         arrays = {key.removeprefix(prefix): array for key, array in self.arrays.items() if key.startswith(prefix)}
         return Stored(self.fields[name], arrays)
@@ -44,6 +46,7 @@ class Stored(NamedTuple):
 
 
 def write(path: Path, model: object) -> None:
+    """Save a dataclass atomically, as a new file that only its owner can read."""
     arrays: dict[str, Any] = {}
     header = {"format": FORMAT, "version": VERSION, **_take_apart(model, arrays)}
     buffer = io.BytesIO()
@@ -55,6 +58,7 @@ def write(path: Path, model: object) -> None:
 
 
 def read(path: Path, assemble: Callable[[Stored], T]) -> T:
+    """Check a file and pass it to `assemble`, whose own errors about the contents are also reported as damage."""
     try:
         content = io.BytesIO(path.read_bytes() if path.stat().st_size <= MAX_BYTES else b"")
     except OSError as error:

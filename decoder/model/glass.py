@@ -11,13 +11,16 @@ from decoder.arrays import Floats
 from decoder.errors import SpellerError
 from decoder.markers import FlashTiming
 from decoder.model import file as model_file
-from decoder.model.scoring import Guard, LinearReadout, PredictiveReadout, Readout, log_sum_exp
+from decoder.model.guard import Guard
+from decoder.model.scoring import LinearReadout, PredictiveReadout, Readout, log_sum_exp, score
 from decoder.model.summary import Summary, Validation
 from decoder.signal.channels import find_channels
 from decoder.signal.filtering import Preprocessing
 
-# Below this separation, fifteen sequences get fewer than about two characters in three right.
+# Chosen. Below it, fifteen sequences get fewer than about two characters in three right: with independent errors they
+# give 0.6 sqrt(15) = 2.3 standard deviations, at which a target beats five rivals 83% of the time, and 0.83^2 = 0.69.
 _WORTHWHILE_SEPARATION = 0.6
+# A share of the separation. Chosen: flashes needed go as 1 / separation^2, so it costs about a quarter more.
 _HARMLESS_LOSS = 0.1
 
 
@@ -46,7 +49,7 @@ class Model:
 
     def predict_proba(self, epochs: ArrayLike) -> Floats:
         """Each flash's probability of being the target: [n, flashes, channels, samples] to [n, flashes]."""
-        evidence = self._score(self._checked(epochs, "half-sequences", "flashes"))
+        evidence = score(self.guard, self.readout, self._checked(epochs, "half-sequences", "flashes"))
         return np.exp(evidence - log_sum_exp(evidence)) if evidence.size else evidence
 
     def log_evidence(self, epochs: ArrayLike) -> Floats:
@@ -55,16 +58,21 @@ class Model:
         The half-sequence may be partial. A channel that is NaN, flat or far larger than in calibration counts as
         missing, and the result is always finite.
         """
-        return self._score(self._checked(epochs, "flashes")[None])[0]
+        half_sequence = self._checked(epochs, "flashes")
+        return score(self.guard, self.readout, half_sequence[None])[0]
 
     def can_do_without(self, labels: Iterable[str]) -> bool:
-        """Whether typing is still worthwhile with these electrodes missing."""
+        """Whether typing is still worthwhile with these electrodes missing, by the separation that would remain."""
+        places = find_channels(list(labels), self.channels)
         lost = np.zeros(len(self.channels), bool)
-        lost[[place for place in find_channels(list(labels), self.channels) if place is not None]] = True
+        lost[[place for place in places if place is not None]] = True
         if not self.guard.gain[~lost].any():
             return False
         remainder = self.guard.fill(self.response[None], lost[None])[0]
-        whole, kept = (float(np.sum(self.readout.coefficients * response)) for response in (self.response, remainder))
+        # A discriminant's score for the mean response is proportional to the squared separation.
+        coefficients = self.readout.coefficients
+        whole = float(np.sum(coefficients * self.response))
+        kept = float(np.sum(coefficients * remainder))
         share = np.sqrt(np.clip(kept / whole, 0, 1)) if whole > 0 else 0.0
         return bool(share >= 1 - _HARMLESS_LOSS or share * self.validation.separation >= _WORTHWHILE_SEPARATION)
 
@@ -74,6 +82,7 @@ class Model:
 
     @classmethod
     def load(cls, path: str | Path) -> "Model":
+        """Read a model file. Raises `SpellerError` if it is missing, damaged or from a newer version."""
         return model_file.read(Path(path), cls._assemble)
 
     @classmethod
@@ -90,17 +99,16 @@ class Model:
         return model
 
     def _holds_together(self) -> bool:
+        """Whether the arrays' shapes agree, and a made-up epoch of the usual size gets finite evidence."""
         summary, shape = self.summary, (len(self.channels), len(self.guard.resampler))
         by_channel = self.channel_rms, summary.selection, summary.weights
         by_sample = summary.times, summary.effect, summary.effect_low, summary.effect_high, summary.nonzero
         if {(*one.shape, *other.shape) for one in by_channel for other in by_sample} != {shape}:
             return False
         with np.errstate(all="ignore"):
-            trial = self.log_evidence(np.outer(self.channel_rms, np.cos(np.arange(shape[1])))[None])
-        return self.response.shape == self.guard.centre.shape and bool(np.isfinite(trial).all())
-
-    def _score(self, epochs: Floats) -> Floats:
-        return self.readout.log_evidence(*self.guard.clean(epochs)) if epochs.size else np.zeros(epochs.shape[:2])
+            epoch = np.outer(self.channel_rms, np.cos(np.arange(shape[1])))
+            evidence = self.log_evidence(epoch[None])
+        return self.response.shape == self.guard.centre.shape and bool(np.isfinite(evidence).all())
 
     def _checked(self, epochs: ArrayLike, *leading: str) -> Floats:
         array = np.asarray(epochs)

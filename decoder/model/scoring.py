@@ -1,135 +1,58 @@
-"""From epochs to evidence: a guard against bad channels and artefacts, then one read-out for each preset."""
+"""From epochs to evidence: through the guard, then through the preset's read-out.
+
+`cleaned` is [n, flashes, channels, samples] and `trust` is [n, flashes], as `Guard.clean` returns them. Log odds only
+compare the flashes of a half-sequence. Evidence has a level too: it is the log likelihood ratio of target to
+non-target.
+"""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
-from decoder.arrays import Bools, Floats
-
-# In multiples of a channel's spread in calibration.
-_FLAT = 1e-3
-_WILD = 12.0
-# How much of a half-sequence's noise is judged from the half-sequence itself: its pattern over the scalp, and its size.
-_OWN_PATTERN = 0.15
-_OWN_SIZE = 0.2
-_MOST_SHARE = 4.0
-_BATCH = 128
+from decoder.arrays import Floats
+from decoder.model.guard import Guard
 
 
 def log_sum_exp(values: Floats, axis: int = -1) -> Floats:
-    """Keeps the axis. SciPy's takes longer to check its input than scoring takes altogether."""
+    """log(sum(exp(values))), keeping the axis. SciPy's takes longer to check its input than all scoring takes."""
     peak = values.max(axis, keepdims=True)
     return peak + np.log(np.exp(values - peak).sum(axis, keepdims=True))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Guard:
-    """Brings epochs to the model's rate and scale, fills in bad channels and, if `adaptive`, quietens artefacts."""
-
-    resampler: Floats  # [input samples, samples]
-    centre: Floats  # [channels, samples]
-    spread: Floats  # [channels], in input units
-    gain: Floats  # [channels]; zero for a channel that was dead in calibration
-    whitener: Floats  # [samples, samples]
-    covariance: Floats  # [channels, channels], of whitened samples
-    adaptive: bool
-
-    def clean(self, epochs: Floats, present: Bools | None = None) -> tuple[Floats, Floats]:
-        """Clean [n, flashes, channels, input samples]. Also return each epoch's trust: 1 is usual, 0 is void."""
-        cleaned = np.empty((*epochs.shape[:2], *self.centre.shape), np.float32)
-        trust = np.empty(epochs.shape[:2])
-        for start in range(0, len(epochs), _BATCH):
-            rows = slice(start, start + _BATCH)
-            filled, usable = self.repair(epochs[rows], None if present is None else present[rows])
-            if self.adaptive:
-                damping = self.damping(self.scatter(filled, usable))
-                cleaned[rows] = damping[:, None] @ filled
-                trust[rows] = usable * damping.diagonal(0, 1, 2)[:, self.gain > 0].mean(1, keepdims=True).clip(1e-6)
-            else:
-                cleaned[rows], trust[rows] = filled, usable
-        return cleaned, trust
-
-    def repair(self, epochs: Floats, present: Bools | None) -> tuple[Floats, Bools]:
-        """Resample, centre and scale, and fill in bad channels. Epochs with no good channel are zeroed and unusable."""
-        with np.errstate(all="ignore"):
-            centred = self.resample(epochs) - self.centre
-            moving = np.ptp(epochs, axis=-1) > _FLAT * self.spread
-            good = moving & ((centred**2).mean(-1) < (_WILD * self.spread) ** 2)
-            if present is not None:
-                good &= present[..., None]
-            scaled = np.where(good[..., None], centred * self.gain[:, None], 0.0)
-        return self.fill(scaled, ~good), good.any(-1)
-
-    def resample(self, epochs: Floats) -> Floats:
-        if len(self.resampler) == self.resampler.shape[1]:
-            return epochs
-        return (epochs.reshape(-1, epochs.shape[-1]) @ self.resampler).reshape(*epochs.shape[:-1], -1)
-
-    def scatter(self, filled: Floats, usable: Bools) -> Floats:
-        """Each half-sequence's own spatial covariance, [n, channels, channels]."""
-        white = (filled @ self.whitener).swapaxes(1, 2).reshape(len(filled), len(self.gain), -1)
-        return white @ white.mT / (usable.sum(1).clip(1) * len(self.whitener))[:, None, None]
-
-    def size(self, scatter: Floats) -> Floats:
-        """Each half-sequence's power relative to calibration. No channel can add much to it on its own."""
-        shares = np.sort(np.abs((scatter * self._precision).sum(-1))[:, self.gain > 0])
-        return np.minimum(shares, _MOST_SHARE * shares[:, shares.shape[1] // 2, None]).mean(1)
-
-    def damping(self, scatter: Floats) -> Floats:
-        """The usual noise covariance over each half-sequence's own, [n, channels, channels].
-
-        A read-out that is best in the usual noise becomes, on the damped epochs, the best one in this noise: a blink
-        or a loose electrode loses its say, and the other directions keep theirs.
-        """
-        usual = 1 - _OWN_PATTERN - _OWN_SIZE + _OWN_SIZE * self.size(scatter)
-        return np.linalg.solve(usual[:, None, None] * self.covariance + _OWN_PATTERN * scatter, self.covariance).mT
-
-    def fill(self, scaled: Floats, missing: Bools) -> Floats:
-        """Replace missing channels by what the others predict, which for a linear read-out marginalises them."""
-        alive = self.gain > 0
-        touched = missing[..., alive].any(-1) & ~missing[..., alive].all(-1)
-        if not touched.any():
-            return scaled
-        filled = scaled.copy()
-        precision = self._precision
-        for pattern in {pattern.tobytes(): pattern for pattern in missing[touched]}.values():
-            alike, lost = (missing == pattern).all(-1), np.flatnonzero(pattern & alive)
-            repaired = filled[alike]
-            repaired[:, lost] -= np.linalg.solve(precision[np.ix_(lost, lost)], precision[lost]) @ repaired
-            filled[alike] = repaired
-        return filled
-
-    @cached_property
-    def _precision(self) -> Floats:
-        return np.linalg.inv(self.covariance)
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
 class LinearReadout:
-    """The posterior mean coefficients at a few latencies, scaled so that the evidence is honest on new characters.
+    """The posterior mean coefficients at a few latencies, scaled so that the evidence is calibrated on new characters.
 
     A share `lapse` of targets evoke no response, so one flash can never rule its keys out.
     """
 
     delayed: Floats  # [latencies, channels, samples]
-    weights: Floats  # [latencies]
-    scale: float
-    offset: float
+    weights: Floats  # [latencies], their prior probabilities
+    scale: float  # from cross-validation
+    offset: float  # the non-targets' level of scaled log odds
     lapse: float
 
     @property
     def coefficients(self) -> Floats:
+        """The scaled mean over latencies, [channels, samples]: a linear approximation of the read-out."""
         return self.scale * np.tensordot(self.weights, self.delayed, 1)
 
     def log_evidence(self, cleaned: Floats, trust: Floats) -> Floats:
+        """Each flash's evidence, [n, flashes]."""
         return self.calibrated(self.log_odds(cleaned), trust)
 
     def log_odds(self, cleaned: Floats) -> Floats:
-        by_latency = cleaned.reshape(*cleaned.shape[:2], -1) @ self.delayed.reshape(len(self.delayed), -1).T
+        """Unscaled log odds [n, flashes], marginalised over the latency: log sum(weight exp(<delayed, epoch>))."""
+        flat_epochs = cleaned.reshape(*cleaned.shape[:2], -1)
+        flat_coefficients = self.delayed.reshape(len(self.delayed), -1)
+        by_latency = flat_epochs @ flat_coefficients.T
         return log_sum_exp(by_latency + np.log(self.weights))[..., 0]
 
     def calibrated(self, log_odds: Floats, trust: Floats | float = 1.0) -> Floats:
+        """Evidence from log odds of any shape: log(lapse + (1 - lapse) exp(scale log_odds - offset trust)).
+
+        The offset shrinks with the epoch, so that a void one has an evidence of zero.
+        """
         responding = np.log1p(-self.lapse) + self.scale * log_odds - self.offset * trust
         return np.logaddexp(np.log(self.lapse), responding)
 
@@ -145,18 +68,30 @@ class PredictiveReadout:
 
     @property
     def coefficients(self) -> Floats:
+        """The posterior mean, [channels, samples]: a linear approximation of the read-out."""
         return (self.spatial.T * self.weights) @ self.temporal
 
     def log_evidence(self, cleaned: Floats, trust: Floats) -> Floats:
+        """Each flash's evidence, [n, flashes]. Its softmax over flashes is the posterior predictive."""
         evidence = np.empty(trust.shape)
         for index, half in enumerate(cleaned):
-            filtered = (half.reshape(-1, half.shape[-1]) @ self.temporal.T).reshape(*half.shape[:2], -1)
+            courses = half.reshape(-1, half.shape[-1])
+            filtered = (courses @ self.temporal.T).reshape(*half.shape[:2], -1)  # [flashes, channels, draws]
             log_odds = np.einsum("fcg,gc->fg", filtered, self.spatial) - self.offset * trust[index, :, None]
-            total = log_sum_exp(log_odds, 0)
-            predictive = log_sum_exp(log_odds - total + np.log(self.weights))[:, 0]
+            log_normaliser = log_sum_exp(log_odds, axis=0)
+            log_softmax = log_odds - log_normaliser
+            predictive = log_sum_exp(log_softmax + np.log(self.weights))[:, 0]
             # A softmax has no level of its own, so the draws' mean level says whether any flash was a target.
-            evidence[index] = predictive + total[0] @ self.weights
+            evidence[index] = predictive + log_normaliser[0] @ self.weights
         return evidence
 
 
 Readout = LinearReadout | PredictiveReadout
+
+
+def score(guard: Guard, readout: Readout, epochs: Floats) -> Floats:
+    """The evidence [n, flashes] of epochs [n, flashes, channels, input samples], of which there may be none."""
+    if not epochs.size:
+        return np.zeros(epochs.shape[:2])
+    cleaned, trust = guard.clean(epochs)
+    return readout.log_evidence(cleaned, trust)
