@@ -20,6 +20,10 @@ from decoder.source import Source
 
 # LSL's clock counts from the computer's start. Stamps beyond these are Unix seconds and Unix milliseconds.
 _UNIX_S, _UNIX_MS = 1e9, 1e11
+# Both chosen. A rate is measured over this many samples, which is seconds of EEG and so far longer than any jitter.
+_RATE_SPAN = 1000
+# An amplifier's clock is off by far less than this share, and 250 Hz differs from 256 by more.
+_RATE_TOLERANCE = 0.02
 
 
 @dataclass(frozen=True)
@@ -32,7 +36,7 @@ class _Series:
         return bool(((times >= self.stamps.min()) & (times <= self.stamps.max())).any())
 
 
-def read(name: str, contents: Contents, wanted: str, warnings: list[str]) -> Recording:
+def read(name: str, contents: Contents, wanted: str, rate: float | None, warnings: list[str]) -> Recording:
     filled = {number: stream for number, stream in contents.streams.items() if stream.n_samples and stream.n_channels}
     candidates = _eeg_candidates(filled, wanted)
     texts = [number for number, stream in filled.items() if stream.value_format == "string"]
@@ -49,10 +53,12 @@ def read(name: str, contents: Contents, wanted: str, warnings: list[str]) -> Rec
 
     parts = _choose_eeg([series[number] for number in candidates if number in series], flash_times)
     samples = np.concatenate([np.asarray(part.values) for part in parts])
+    longest = max(parts, key=lambda part: len(part.stamps))
+    sfreq = _true_rate(longest, rate, warnings)
     return Recording(
         name=name,
         format="bci-essentials XDF" if markers and not native else "LabRecorder XDF",
-        source=_source(parts[0].stream),
+        source=_source(parts[0].stream, sfreq),
         samples=samples if samples.dtype.kind == "f" else samples.astype(float),
         stamps=np.concatenate([part.stamps for part in parts]),
         markers=markers,
@@ -61,9 +67,41 @@ def read(name: str, contents: Contents, wanted: str, warnings: list[str]) -> Rec
     )
 
 
-def _source(stream: Stream) -> Source:
+def _true_rate(eeg: _Series, given: float | None, warnings: list[str]) -> float:
+    """Return the stream's declared rate in Hz, unless it declares none or its stamps steadily show another."""
+    declared, measured = eeg.stream.sfreq, _steady_rate(eeg.stamps)
+    if not declared >= MIN_SFREQ:
+        if sfreq := measured or given:
+            return sfreq
+        raise Unreadable(
+            f"stream {eeg.stream.name!r} declares no sampling rate, and its stamps are too few or uneven to show one. "
+            "Give it with --rate HZ."
+        )
+    if measured is None or abs(measured / declared - 1) <= _RATE_TOLERANCE:
+        return declared
+    warnings.append(f"Stream {eeg.stream.name!r} declares {declared:g} Hz but ran at {measured:g} Hz, which is used.")
+    return measured
+
+
+def _steady_rate(stamps: Floats) -> float | None:
+    """Return the rate in Hz that most stretches of the stamps agree on. Lost samples make them disagree."""
+    if len(stamps) < 2 * _RATE_SPAN:
+        return None
+    spans = stamps[_RATE_SPAN:] - stamps[:-_RATE_SPAN]
+    short, usual, long = np.percentile(np.nan_to_num(spans), [10, 50, 90])
+    if usual <= 0 or long - short > _RATE_TOLERANCE * usual:
+        return None
+    return round(float(_RATE_SPAN / usual), 1)
+
+
+def _source(stream: Stream, sfreq: float) -> Source:
     labels, units, types = (stream.channel_fields(field) for field in ("label", "unit", "type"))
-    return make_source(stream.name, stream.sfreq, stream.n_channels, labels, units, types)
+    return make_source(stream.name, sfreq, stream.n_channels, labels, units, types)
+
+
+def _identity(stream: Stream) -> tuple[float, Source]:
+    """What stays the same when an amplifier is restarted. The declared rate may be 0, which no Source can have."""
+    return stream.sfreq, _source(stream, MIN_SFREQ)
 
 
 def _listed(streams: list[Stream]) -> str:
@@ -72,16 +110,19 @@ def _listed(streams: list[Stream]) -> str:
 
 def _eeg_candidates(streams: dict[int, Stream], wanted: str) -> list[int]:
     """The stream of that name or source id, or else those of type EEG, or else any regularly sampled numbers."""
-    signals = {n: each for n, each in streams.items() if each.value_format != "string" and each.sfreq >= MIN_SFREQ}
-    if not signals:
-        raise Unreadable(f"it holds no EEG. Its streams with samples are: {_listed(list(streams.values()))}.")
+    numeric = {number: each for number, each in streams.items() if each.value_format != "string"}
+    regular = [number for number, each in numeric.items() if each.sfreq >= MIN_SFREQ]
     named = [
         number
-        for number, each in signals.items()
-        if each.name.casefold() == wanted.casefold() or each.header.findtext("source_id") == wanted
+        for number, each in numeric.items()
+        if wanted and (each.name.casefold() == wanted.casefold() or each.header.findtext("source_id") == wanted)
     ]
-    typed = [number for number, each in signals.items() if each.header.findtext("type", "").strip().upper() == "EEG"]
-    return (named if wanted else []) or typed or list(signals)
+    typed = [number for number, each in numeric.items() if each.header.findtext("type", "").strip().upper() == "EEG"]
+    # EEG that declares no rate is taken only where there is no other.
+    candidates = named or [number for number in typed if number in regular] or typed or regular
+    if not candidates:
+        raise Unreadable(f"it holds no EEG. Its streams with samples are: {_listed(list(streams.values()))}.")
+    return candidates
 
 
 def _load(contents: Contents, numbers: list[int], warnings: list[str]) -> dict[int, _Series]:
@@ -150,7 +191,7 @@ def _choose_eeg(candidates: list[_Series], flash_times: Floats) -> list[_Series]
         )
     parts.sort(key=lambda part: part.stamps[0])
     for earlier, later in itertools.pairwise(parts):
-        if _source(earlier.stream) != _source(later.stream) or later.stamps[0] < earlier.stamps[-1]:
+        if _identity(earlier.stream) != _identity(later.stream) or later.stamps[0] < earlier.stamps[-1]:
             raise Unreadable(
                 f"several streams could be the EEG: {_listed([part.stream for part in parts])}. "
                 "Give its name or source id with --stream."

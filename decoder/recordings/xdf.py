@@ -6,7 +6,7 @@ import numpy as np
 
 from decoder.markers import Stamped, decode_marker
 from decoder.messages import Selection, decode_message
-from decoder.recordings import labrecorder
+from decoder.recordings import gzipped, labrecorder
 from decoder.recordings import xdf_layout as layout
 from decoder.recordings.limits import COPY_AGAIN, Unreadable, check_channels, check_sfreq
 from decoder.recordings.recording import Recording
@@ -17,14 +17,14 @@ FORMAT = "speller XDF"
 
 
 def recognises(head: bytes) -> bool:
-    return head.startswith(layout.MAGIC)
+    return gzipped.unpacked_head(head).startswith(layout.MAGIC)
 
 
-def read(path: Path, stream: str) -> Recording:
-    contents = scan(path.read_bytes())
+def read(path: Path, stream: str, rate: float | None = None) -> Recording:
+    contents = scan(gzipped.unpacked_bytes(path))
     version = contents.header.findtext(layout.VERSION_ELEMENT)
     if version is None:
-        return labrecorder.read(path.name, contents, stream, _warnings(contents))
+        return labrecorder.read(path.name, contents, stream, rate, _warnings(contents))
     if version != str(layout.VERSION):
         raise Unreadable(
             f"it is a version {version[:20]} recording, and this is version {layout.VERSION}. Update speller."

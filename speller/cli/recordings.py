@@ -1,6 +1,8 @@
 """`speller inspect` and `speller export`."""
 
+import glob
 import math
+import os
 from argparse import Namespace
 from collections.abc import Sequence
 from dataclasses import replace
@@ -17,15 +19,35 @@ from speller.text.keys import symbol
 
 
 def read_files(paths: Sequence[Path], arguments: Namespace, settings: Settings) -> list[Recording]:
+    paths = [match for path in paths for match in _matching(path)]
     if arguments.events and len(paths) > 1:
         raise SpellerError(
             "--events describes one file. For several, put each table beside its file as NAME_events.tsv."
         )
-    recordings = [read_recording(path, events=arguments.events, stream=arguments.stream or "") for path in paths]
+    stream = arguments.stream or ""
+    recordings = [read_recording(path, events=arguments.events, stream=stream, rate=arguments.rate) for path in paths]
     for recording in recordings:
         for warning in recording.warnings:
             tell(f"{recording.name}: {warning}")
     return [_labelled(recording, settings.amplifier.labels) for recording in recordings]
+
+
+def one_file(path: Path) -> Path:
+    """Return the file that a path or a wildcard names, for a command that takes only one."""
+    first, *others = _matching(path)
+    if others:
+        raise SpellerError(f"{path} matches {1 + len(others)} files, and this command takes one. Name one, as {first}.")
+    return first
+
+
+def _matching(path: Path) -> list[Path]:
+    """Expand * and ?, which cmd and PowerShell leave to the program. Brackets are only part of a name, as in cmd."""
+    if not {"*", "?"} & set(str(path)) or os.path.exists(path):
+        return [path]
+    matches = sorted(glob.glob(str(path).replace("[", "[[]")))
+    if not matches:
+        raise SpellerError(f"No file matches {path}. Check the name and the folder.")
+    return [Path(match) for match in matches]
 
 
 def _labelled(recording: Recording, labels: tuple[str, ...]) -> Recording:
@@ -43,7 +65,7 @@ def typed_text(recording: Recording) -> str:
 
 
 def inspect(arguments: Namespace, settings: Settings) -> Reply:
-    (recording,) = read_files([arguments.file], arguments, settings)
+    (recording,) = read_files([one_file(arguments.file)], arguments, settings)
     source = recording.source
     trials = [character.trial for character in split_characters(recording.markers) if character.flashes]
     targets = [symbol(trial.keys[trial.target]) for trial in trials if trial.target is not None]
@@ -73,6 +95,8 @@ def inspect(arguments: Namespace, settings: Settings) -> Reply:
 def export(arguments: Namespace, settings: Settings) -> Reply:
     from decoder.recordings.export import export_recording
 
-    (recording,) = read_files([arguments.file], arguments, settings)
-    files = export_recording(recording, arguments.output or Path(f"{arguments.file.stem}_raw.fif"))
+    path = one_file(arguments.file)
+    (recording,) = read_files([path], arguments, settings)
+    stem = Path(path.name.removesuffix(".gz")).stem
+    files = export_recording(recording, arguments.output or Path(f"{stem}_raw.fif"))
     return Reply({"files": list(map(str, files))}, [f"Wrote {path}" for path in files])

@@ -40,3 +40,12 @@ def test_content_outranks_the_suffix_and_an_events_table(tmp_path):
 def test_the_writer_loads_no_reader():
     code = "import sys, decoder.recordings.xdf_writer; print({'mne', 'pyxdf', 'edfio', 'scipy'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_a_given_rate_never_outranks_the_files_own(tmp_path):
+    file = bci2000_file(spelling("HI", rows_first=True), bci2000_parameters())
+    recording = read_bytes_as_recording(tmp_path, file, rate=100)
+    assert (recording.source.sfreq, "--rate was not used" in recording.warnings[0]) == (256, True)
+    assert read_bytes_as_recording(tmp_path, file, rate=256).warnings == ()
+    with pytest.raises(SpellerError, match="cannot be 0 Hz"):
+        read_bytes_as_recording(tmp_path, file, rate=0)

@@ -104,3 +104,27 @@ SMALL = xdf_file(xdf_stream(1, "Amp", "EEG", np.ones((30, 2), "i2"), 100 + np.ar
 @given(damaged(SMALL, focus=1100))
 def test_damage_never_crashes(tmp_path_factory, data):
     assert_sound_or_refused(lambda: read_bytes_as_recording(tmp_path_factory.getbasetemp(), data))
+
+
+def eeg_alone(folder, stamps, declared, **options):
+    stream = xdf_stream(1, "amp", "EEG", np.zeros((len(stamps), 2), "f4"), stamps, sfreq=declared)
+    return read_bytes_as_recording(folder, xdf_file(stream), **options)
+
+
+@pytest.mark.parametrize(("declared", "warned"), [(256, True), (0, False), (200, False)])
+def test_the_stamps_outrank_the_declared_rate(tmp_path, declared, warned):
+    recording = eeg_alone(tmp_path, 50 + np.arange(3000) / 200, declared)
+    assert recording.source.sfreq == 200
+    assert any("ran at 200 Hz" in warning for warning in recording.warnings) == warned
+
+
+def test_lost_samples_are_not_taken_for_a_lower_rate(tmp_path):
+    kept = np.repeat(np.random.default_rng(0).random(250) > 0.2, 20)
+    assert eeg_alone(tmp_path, 50 + np.flatnonzero(kept) / 256, 256).source.sfreq == 256
+
+
+def test_a_rate_that_cannot_be_measured_is_asked_for(tmp_path):
+    stamps = 50 + np.arange(300) / 200
+    with pytest.raises(SpellerError, match=r"declares no sampling rate.*--rate"):
+        eeg_alone(tmp_path, stamps, 0)
+    assert eeg_alone(tmp_path, stamps, 0, rate=200).source.sfreq == 200

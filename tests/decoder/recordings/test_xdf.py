@@ -1,3 +1,5 @@
+import gzip
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -5,6 +7,7 @@ from hypothesis import strategies as st
 
 from decoder.errors import SpellerError
 from decoder.markers import Hello, encode_marker
+from decoder.recordings import limits
 from decoder.recordings.xdf_writer import XdfWriter
 from decoder.source import Source
 from tests.support.recordings import assert_sound_or_refused, damaged, read_bytes_as_recording
@@ -55,3 +58,22 @@ def test_a_later_version_and_a_lost_header_are_refused(tmp_path, written):
 def test_damage_never_crashes(tmp_path_factory, written, data):
     file = data.draw(damaged(written[0], focus=1200))
     assert_sound_or_refused(lambda: read_bytes_as_recording(tmp_path_factory.getbasetemp(), file))
+
+
+def test_a_gzipped_file_reads_as_the_plain_one(tmp_path, written):
+    plain = read_bytes_as_recording(tmp_path, written[0])
+    zipped = read_bytes_as_recording(tmp_path, gzip.compress(written[0]))
+    np.testing.assert_array_equal(zipped.samples, plain.samples)
+    assert (zipped.markers, zipped.warnings) == (plain.markers, ())
+
+
+def test_a_gzipped_file_that_is_cut_damaged_or_huge(tmp_path, written, monkeypatch):
+    zipped = gzip.compress(written[0])
+    recording = read_bytes_as_recording(tmp_path, zipped[: len(zipped) // 2])
+    assert 100 < len(recording.samples) < 300
+    assert "cut short" in recording.warnings[0]
+    with pytest.raises(SpellerError, match=r"gzip file is damaged.*CRC"):
+        read_bytes_as_recording(tmp_path, zipped[:-8] + bytes(8))
+    monkeypatch.setattr(limits, "MAX_FILE_BYTES", 2 * len(zipped))
+    with pytest.raises(SpellerError, match="the limit"):
+        read_bytes_as_recording(tmp_path, zipped)
