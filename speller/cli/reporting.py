@@ -13,13 +13,13 @@ from decoder.recordings import Recording
 from decoder.settings import Settings
 from decoder.trials import split_characters
 from speller.cli.common import Reply
-from speller.cli.recordings import read_files, typed_text
+from speller.cli.recordings import one_file, read_files, typed_text
 from speller.home import User
 from speller.replay import replay_offline
 
 
 def report(arguments: Namespace, settings: Settings) -> Reply:
-    path = arguments.file or User(settings, arguments.user).newest_typing_run()
+    path = one_file(arguments.file) if arguments.file else User(settings, arguments.user).newest_typing_run()
     (recording,) = read_files([path], arguments, settings)
     output = arguments.output or unused_path(path.with_suffix(".html"))
     refuse_existing(output)
