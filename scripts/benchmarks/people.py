@@ -15,6 +15,9 @@ from decoder.recordings.epochs import recorded_half_sequences
 SIDE = 6
 CALIBRATION_CHARACTERS = 8
 SHORT_SEQUENCES = 3
+# From one flash's onset to the next's, as recorded.
+AKIMPECH_FLASH_MS = 187.5
+BIGP3BCI_FLASH_MS = 125.0
 
 
 @dataclass(frozen=True)
@@ -28,7 +31,7 @@ class Characters:
     def __len__(self) -> int:
         return len(self.targets)
 
-    def __getitem__(self, characters: slice) -> "Characters":
+    def __getitem__(self, characters: slice | Ints) -> "Characters":
         return Characters(self.epochs[characters], self.targets[characters], self.sfreq)
 
     def first_sequences(self, count: int) -> "Characters":

@@ -7,7 +7,7 @@ import numpy as np
 
 import calibration
 from benchmarks import people
-from benchmarks.people import SIDE
+from benchmarks.people import CALIBRATION_CHARACTERS, SIDE, Characters
 from calibration.training import fit_training_set, training_set
 from decoder.arrays import Floats
 from decoder.errors import SpellerError
@@ -17,11 +17,17 @@ from decoder.recordings.epochs import recorded_half_sequences
 
 # Each is far longer than a response, and no multiple of the time between flashes.
 _SHIFTS_S = (-5.03, -2.57, 2.29, 4.81)
+# Chosen for speed: each fit still sees six of the eight characters.
+_TUNING_FOLDS = 4
 
 
-def akimpech_evidence(data: Path) -> dict[str, Floats]:
-    """Each person's test characters: [characters, half-sequences, 6], rows then columns, with the target first."""
-    if evidence := {name: _person(characters) for name, characters in people.akimpech(data)}:
+def akimpech_evidence(data: Path, *, tuning: bool = False) -> dict[str, Floats]:
+    """Each person's log likelihood ratios: [characters, half-sequences, 6], rows then columns, with the target first.
+
+    They come from the test characters or, for `tuning`, from cross-validation within the calibration characters.
+    """
+    evidence_of = _cross_validated if tuning else _tested
+    if evidence := {name: evidence_of(characters) for name, characters in people.akimpech(data)}:
         return evidence
     raise SpellerError(f"{data} has no Akimpech recordings. Name the folder of real recordings with --data.")
 
@@ -45,11 +51,24 @@ def unrelated_evidence(model: Model, recordings: list[Recording]) -> Floats:
     return flashes[: len(flashes) // length * length].reshape(-1, length)
 
 
-def _person(characters: people.Characters) -> Floats:
-    calibrating, test = characters[: people.CALIBRATION_CHARACTERS], characters[people.CALIBRATION_CHARACTERS :]
+def _tested(characters: Characters) -> Floats:
+    return _evidence(characters[:CALIBRATION_CHARACTERS], characters[CALIBRATION_CHARACTERS:])
+
+
+def _cross_validated(characters: Characters) -> Floats:
+    numbers = np.arange(CALIBRATION_CHARACTERS)
+    folds = np.array_split(numbers, _TUNING_FOLDS)
+    return np.concatenate([_evidence(characters[np.setdiff1d(numbers, fold)], characters[fold]) for fold in folds])
+
+
+def _evidence(calibrating: Characters, scored: Characters) -> Floats:
     epochs, targets = calibrating.half_sequences()
     numbers = np.repeat(np.arange(len(calibrating)), len(targets) // len(calibrating))
-    model = calibration.fit(epochs, targets, characters.sfreq, characters=numbers)
-    epochs, targets = test.half_sequences()
+    try:
+        model = calibration.fit(epochs, targets, calibrating.sfreq, characters=numbers)
+    except calibration.NoResponseError as refusal:
+        # Leaving such a person out would flatter the mean.
+        model = refusal.model
+    epochs, targets = scored.half_sequences()
     evidence = [np.roll(model.log_evidence(half), -target) for half, target in zip(epochs, targets, strict=True)]
-    return np.reshape(evidence, (len(test), -1, SIDE))
+    return np.reshape(evidence, (len(scored), -1, SIDE))
