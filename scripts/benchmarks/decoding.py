@@ -1,4 +1,7 @@
-"""Both presets beside the standard decoders, on the same splits of real EEG, with no language prior."""
+"""Both presets beside the standard decoders, on the same splits of real EEG, with no language prior.
+
+Each standard decoder runs bare and, as NAME_guarded, behind the default preset's artefact guard.
+"""
 
 import sys
 import time
@@ -14,11 +17,11 @@ from scipy import stats
 from threadpoolctl import threadpool_limits
 
 from benchmarks import people, robustness
-from benchmarks.peers import DECODERS, Decoder
+from benchmarks.peers import DECODERS, GUARDED_PEERS, PEERS, Decoder
 from benchmarks.people import CALIBRATION_CHARACTERS, SHORT_SEQUENCES, Characters
 from calibration.training import PREPROCESSING, training_set
 from decoder.errors import SpellerError
-from decoder.estimation.metrics import THRESHOLD, selection_seconds, spell, utility
+from decoder.estimation.metrics import PAPER_TIMING, THRESHOLD, selection_seconds, spell, utility
 from decoder.posterior import KeyPosterior
 from decoder.recordings import Recording
 from decoder.recordings.epochs import recorded_half_sequences
@@ -32,6 +35,9 @@ _TITLES = {
     "continuous": "Continuous recordings (each half tested on a fit to the other)",
 }
 _SEQUENCES_SHOWN = (1, 2, 3, 5, 10, 15)
+_HEADLINES = ("hit_rate", "utility")
+# Utility is charged at the GLASS paper's pace, whatever the recording's, so that it can be set beside the paper's.
+_FLASH_MS = PAPER_TIMING.on_ms + PAPER_TIMING.off_ms
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -41,9 +47,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> Figures:
     names = list(dict.fromkeys(["default", *arguments.decoders]))
-    if "toeplitz_lda" in names and not find_spec("toeplitzlda"):
+    if any("toeplitz" in name for name in names) and not find_spec("toeplitzlda"):
         print("Leaving out toeplitz_lda. To add it: pip install --no-deps toeplitzlda blockmatrix", file=sys.stderr)
-        names.remove("toeplitz_lda")
+        names = [name for name in names if "toeplitz" not in name]
     measured: dict[str, dict[str, dict[str, Figures]]] = {}
     for protocol, person, name, splits in _protocols(arguments.data, names):
         print(f"{protocol} {person} {name}".ljust(60), end="\r", file=sys.stderr)
@@ -52,6 +58,8 @@ def run(arguments: Namespace) -> Figures:
         protocol: {name: _over_people(figures, by_name["default"]) for name, figures in by_name.items()}
         for protocol, by_name in measured.items()
     }
+    for rows in result.values():
+        rows["default"]["strongest_peer"] = strongest_peers(rows)
     train, test = people.bigp3bci(arguments.data, "Train"), people.bigp3bci(arguments.data, "Test")
     if pairs := [(train[person], runs) for person, runs in test.items() if person in train]:
         result["bigp3bci_test"] = {name: _online_runs(name, pairs) for name in names}
@@ -106,14 +114,21 @@ def _over_people(figures: dict[str, Figures], default: dict[str, Figures]) -> Fi
     padded = [np.pad(curve, (0, max(map(len, curves)) - len(curve)), "edge") for curve in curves]
     shared = [person for person in figures if person in default]
     return means | {
+        "flash_ms": _FLASH_MS,
         "fit_s": float(np.median([row["fit_s"] for row in rows])),
         "accuracy_by_sequences": np.mean(padded, axis=0).tolist(),
         "default_ahead_by": {
             key: paired_interval([default[person][key] - figures[person][key] for person in shared])
-            for key in ("hit_rate", "utility")
+            for key in _HEADLINES
         },
         "people": figures,
     }
+
+
+def strongest_peers(rows: Figures) -> dict[str, str]:
+    """For each headline measure, the peer that does best on it, whether bare or guarded."""
+    peers = [name for name in rows if name in PEERS or name in GUARDED_PEERS]
+    return {key: max(peers, key=lambda name: rows[name][key]) for key in _HEADLINES if peers}
 
 
 def paired_interval(differences: Sequence[float]) -> dict[str, float | None]:
@@ -153,13 +168,13 @@ def show(result: Figures) -> None:
             _show_protocol(result[protocol])
     if "continuous" in result:
         print("\nHit rate by person")
-        print(" " * 14 + "".join(f"{person:>15}" for person in result["continuous"]["default"]["people"]))
+        print(" " * 22 + "".join(f"{person:>15}" for person in result["continuous"]["default"]["people"]))
         for name, row in result["continuous"].items():
-            print(f"{name:14}" + "".join(f"{person['hit_rate']:15.3f}" for person in row["people"].values()))
+            print(f"{name:22}" + "".join(f"{person['hit_rate']:15.3f}" for person in row["people"].values()))
     if "bigp3bci_test" in result:
         print("\nbigP3BCI Test runs")
         for name, row in result["bigp3bci_test"].items():
-            print(f"{name:14}{row['right']} of {row['of']}, {row['flashes']:.1f} flashes a character")
+            print(f"{name:22}{row['right']} of {row['of']}, {row['flashes']:.1f} flashes a character")
     if "faults" in result:
         robustness.show(result)
 
@@ -169,15 +184,19 @@ def _show_protocol(rows: Figures) -> None:
         limits = "" if ahead["low"] is None else f" ({ahead['low']:.{digits}f} to {ahead['high']:.{digits}f})"
         return f"{ahead['mean']:+.{digits}f}{limits}"
 
-    print(f"{'':14}{'hit':>6}{'bits/min':>10}{'right':>7}{'stated':>8}{'fit s':>7}   default's lead (95%): hit; bits")
+    print(f"{'':22}{'hit':>6}{'bits/min':>10}{'right':>7}{'stated':>8}{'fit s':>7}   default's lead (95%): hit; bits")
     for name, row in rows.items():
         ahead = row["default_ahead_by"]
         lead = "" if name == "default" else f"   {interval(ahead['hit_rate'], 3)}; {interval(ahead['utility'], 1)}"
         print(
-            f"{name:14}{row['hit_rate']:6.3f}{row['utility']:10.1f}{row['accuracy']:7.3f}"
+            f"{name:22}{row['hit_rate']:6.3f}{row['utility']:10.1f}{row['accuracy']:7.3f}"
             f"{row['confidence']:8.3f}{row['fit_s']:7.2f}{lead}"
         )
+    print(f"Bits/min are at the GLASS paper's {_FLASH_MS} ms a flash.")
+    for key, name in rows["default"]["strongest_peer"].items():
+        lead = interval(rows[name]["default_ahead_by"][key], 3 if key == "hit_rate" else 1)
+        print(f"The strongest peer in {key.replace('_', ' ')} is {name}. Default's lead: {lead}")
     counts = [count for count in _SEQUENCES_SHOWN if count <= len(rows["default"]["accuracy_by_sequences"])]
-    print(f"{'sequences':14}" + "".join(f"{count:6}" for count in counts))
+    print(f"{'sequences':22}" + "".join(f"{count:6}" for count in counts))
     for name, row in rows.items():
-        print(f"{name:14}" + "".join(f"{row['accuracy_by_sequences'][count - 1]:6.2f}" for count in counts))
+        print(f"{name:22}" + "".join(f"{row['accuracy_by_sequences'][count - 1]:6.2f}" for count in counts))

@@ -1,10 +1,11 @@
-"""Our two presets and the standard decoders, behind one interface.
+"""Our two presets, our closed form and the standard decoders, behind one interface.
 
 A decoder takes epochs [n, flashes, channels, samples], targets [n] and the rate. It returns a function from
 one half-sequence [flashes, channels, samples] to each flash's log likelihood ratio of being the target.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from importlib import import_module
 from typing import Any
@@ -15,7 +16,12 @@ from scipy import stats
 import calibration
 from decoder.arrays import Bools, Floats, Ints
 from decoder.errors import SpellerError
+from decoder.estimation.confidence import honest_scale, non_target_level
+from decoder.estimation.evoked import choose_folds, fit_folds
+from decoder.estimation.examples import Examples, checked_examples
+from decoder.estimation.guarding import adaptive_guard, guard_times
 from decoder.model import Model
+from decoder.model.scoring import Guard
 
 Scorer = Callable[[Floats], Floats]
 Decoder = Callable[[Floats, Ints, float], Scorer]
@@ -34,6 +40,48 @@ def fit_regardless(epochs: Floats, targets: Ints, sfreq: float, preset: str = "d
 
 def glass(preset: str, epochs: Floats, targets: Ints, sfreq: float) -> Scorer:
     return fit_regardless(epochs, targets, sfreq, preset).log_evidence
+
+
+def closed_form(epochs: Floats, targets: Ints, sfreq: float) -> Scorer:
+    """The default preset without its variational fit: the same guard, read-out and scaling of the evidence."""
+    # Imported here because it loads torch, which would count towards the peers' memory.
+    from calibration.preset_default import _readout
+
+    guard, examples = _fit_guard(epochs, targets, sfreq)
+    alive = guard.gain > 0
+    live = replace(examples, epochs=examples.epochs[:, :, alive])
+    times, folds = guard_times(guard, sfreq), choose_folds(live)
+    *refits, final = fit_folds(live, times, folds, lambda evoked: _readout(evoked.coefficients, times))
+    held_out = live.held_out(folds, [refit.log_odds for refit in refits])
+    scale = honest_scale(held_out, live)
+    readout = replace(final, scale=scale, offset=non_target_level(scale * held_out, live))
+
+    def score(half: Floats) -> Floats:
+        cleaned, trust = guard.clean(half[None])
+        return readout.log_evidence(cleaned[:, :, alive], trust)[0]
+
+    return score
+
+
+def behind_guard(peer: Decoder, epochs: Floats, targets: Ints, sfreq: float) -> Scorer:
+    """A peer that is fitted and scored on epochs cleaned by the default preset's artefact guard."""
+    guard, examples = _fit_guard(epochs, targets, sfreq)
+    alive = guard.gain > 0
+    guarded_sfreq = 1 / guard_times(guard, sfreq)[1]
+    score = peer(examples.epochs[:, :, alive], examples.targets, guarded_sfreq)
+
+    def clean_and_score(half: Floats) -> Floats:
+        cleaned, _ = guard.clean(half[None])
+        return score(cleaned[0][:, alive])
+
+    return clean_and_score
+
+
+def _fit_guard(epochs: Floats, targets: Ints, sfreq: float) -> tuple[Guard, Examples]:
+    """The default preset's artefact guard, and the half-sequences as it passes them on."""
+    examples = checked_examples(epochs, targets, None, None)
+    guard = adaptive_guard(examples, sfreq)
+    return guard, examples.behind(guard)
 
 
 def shrinkage_lda(epochs: Floats, targets: Ints, sfreq: float) -> Scorer:
@@ -129,4 +177,11 @@ PEERS: dict[str, Decoder] = {
     "xdawn_ts": xdawn_tangent_space,
     "swlda": stepwise_lda,
 }
-DECODERS: dict[str, Decoder] = {"default": partial(glass, "default"), "paper": partial(glass, "paper"), **PEERS}
+GUARDED_PEERS: dict[str, Decoder] = {f"{name}_guarded": partial(behind_guard, peer) for name, peer in PEERS.items()}
+DECODERS: dict[str, Decoder] = {
+    "default": partial(glass, "default"),
+    "closed_form": closed_form,
+    "paper": partial(glass, "paper"),
+    **PEERS,
+    **GUARDED_PEERS,
+}

@@ -86,8 +86,8 @@ def _refusals(calibrations: Sequence[Characters]) -> dict[str, float]:
 
 def show(result: dict[str, Any]) -> None:
     print("\nHit rate with faults (Akimpech, full calibration)")
-    print(" " * 34 + "".join(f"{name:>15}" for name in result["faults"]["none"]))
+    print(" " * 34 + "".join(f"{name:>22}" for name in result["faults"]["none"]))
     for fault, rates in result["faults"].items():
-        print(f"{fault:34}" + "".join(f"{'fails':>15}" if rate is None else f"{rate:15.3f}" for rate in rates.values()))
+        print(f"{fault:34}" + "".join(f"{'fails':>22}" if rate is None else f"{rate:22.3f}" for rate in rates.values()))
     for length, refused in result["refused"].items():
         print(f"Refused, {length} calibration: {refused['real']:.0%} of real, {refused['shuffled']:.1%} of shuffled")
