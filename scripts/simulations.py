@@ -1,4 +1,4 @@
-"""The two simulation studies of the GLASS paper, run on the paper preset. docs/benchmarks.md has the figures."""
+"""The two simulation studies of the GLASS paper, run on the paper preset. docs/simulations.md has the figures."""
 
 import argparse
 import json
