@@ -58,7 +58,7 @@ class EegInlet:
         if self.source is None:
             return self._refusal or self._subscription.problem or "Looking for the amplifier."
         if self._subscription.connection is None or (now - self._heard > self._silence_s and not self._recorded):
-            if self._subscription.ambiguous:
+            if self._subscription.cause_known:
                 return self._subscription.problem
             return self._refusal or f"No EEG is arriving from {self.source.name}. Check the amplifier and its program."
         return None

@@ -13,6 +13,7 @@ from pylsl.util import TimeoutError as LslTimeoutError
 
 from decoder.arrays import Floats
 from decoder.errors import SpellerError
+from decoder.lsl.notices import is_notice, read_notice
 
 # Streams on this machine answer in liblsl's second wave of queries, half a second in.
 SEARCH_S = 1.0
@@ -26,6 +27,10 @@ Chooser = Callable[[list[StreamInfo]], StreamInfo]
 
 class AmbiguousStreams(SpellerError):
     """More than one stream fits, and guessing could mean reading somebody else's EEG."""
+
+
+class AmplifierAway(SpellerError):
+    """The amplifier's driver has said why it has no stream."""
 
 
 def list_streams() -> list[StreamInfo]:
@@ -63,7 +68,10 @@ def choose_eeg(streams: list[StreamInfo], wanted: str) -> StreamInfo:
         )
     if signals:
         return signals[0]
-    if matches:
+    for notice in filter(is_notice, matches):
+        with contextlib.suppress(*_LSL_ERRORS):
+            raise AmplifierAway(read_notice(notice))
+    if matches := [info for info in matches if not is_notice(info)]:
         raise SpellerError(
             f"{matches[0].name()} has no regular numeric samples, so it is not EEG. Choose another stream."
         )
@@ -95,7 +103,8 @@ class Subscription:
         self.correction = 0.0
         # True until the first search has ended, and whenever a stream that was found is being opened.
         self.opening = True
-        self.ambiguous = False
+        # Whether `problem` says more than that the stream is absent.
+        self.cause_known = False
         self._choose = choose
         # Outlets that were left because they had gone silent.
         self._stale: set[str] = set()
@@ -147,14 +156,15 @@ class Subscription:
     def _find(self, present: str | None) -> None:
         try:
             chosen = self._choose_fresh([info for info in list_streams() if info.uid() != present])
-            self.opening, self.ambiguous = True, False
+            self.opening, self.cause_known = True, False
             inlet = pylsl.StreamInlet(chosen, max_buflen=_BUFFER_S, recover=False)
             info = inlet.info(_OPEN_S)
             inlet.time_correction(_OPEN_S)
             inlet.open_stream(_OPEN_S)
             self._found = Connection(inlet, info)
         except SpellerError as error:
-            self.problem, self.opening, self.ambiguous = str(error), False, isinstance(error, AmbiguousStreams)
+            self.problem, self.opening = str(error), False
+            self.cause_known = isinstance(error, AmbiguousStreams | AmplifierAway)
         except _LSL_ERRORS:
             self.problem = "A stream was found but does not answer. Restart its program, and check the firewall."
             self.opening = False

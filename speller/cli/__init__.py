@@ -19,7 +19,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit code."""
     arguments = parse(sys.argv[1:] if argv is None else argv)
     from decoder.errors import SpellerError
-    from speller.cli.common import find_settings
+    from speller.cli.common import find_settings, live_amplifier
 
     # A console that cannot show a character is no reason to fail.
     for stream in (sys.stdout, sys.stderr):
@@ -31,7 +31,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     module, _, function = arguments.handler.partition(":")
     try:
         settings = find_settings(arguments)
-        reply = getattr(importlib.import_module(f"speller.cli.{module}"), function)(arguments, settings)
+        command = getattr(importlib.import_module(f"speller.cli.{module}"), function)
+        with live_amplifier(arguments, settings) as live_settings:
+            reply = command(arguments, live_settings)
     except SpellerError as error:
         return _fail(str(error), arguments.json)
     except OSError as error:

@@ -29,7 +29,7 @@ _TIMING_SEQUENCES = 8
 
 def check(arguments: Namespace, settings: Settings) -> Reply:
     prepare_network(settings)
-    if not arguments.stream:
+    if not arguments.stream and not settings.amplifier.board:
         return _list_streams()
     with closing(SignalMonitor(settings.amplifier)) as monitor:
         monitor.wait_for(WINDOW_S, 0.0)
@@ -54,6 +54,8 @@ def check(arguments: Namespace, settings: Settings) -> Reply:
         f"  {one.label:{width}}  {one.grade:6}  {one.state:9}  {one.rms:5.1f} µV  {one.advice}".rstrip()
         for one in verdict.channels
     ]
+    if settings.amplifier.board and not settings.amplifier.labels:
+        rows.append("These labels are the maker's. If the electrodes are elsewhere, say where in [amplifier] labels.")
     ending = "Ready to calibrate." if verdict.fit_to_calibrate else "Not fit to calibrate on."
     return Reply(data, [f"{source.name}: {rates}, in {verdict.units}", *rows, *problems, ending])
 
@@ -72,7 +74,7 @@ def _list_streams() -> Reply:
         for info in found
     ]
     row = "{name}: type {type}, {n_channels} channels at {sfreq:g} Hz, id {source_id}, on {host}"
-    advice = "No amplifier was found. Switch it on and start its LSL program."
+    advice = "No amplifier was found. Switch it on and start its LSL program, or name a headset with --board."
     if any(map(is_signal, found)):
         advice = "`speller check --stream NAME` judges one channel by channel."
     return Reply({"streams": streams}, [*(row.format(**stream) for stream in streams), advice])

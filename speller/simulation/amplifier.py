@@ -2,6 +2,7 @@
 
 import threading
 import time
+from collections.abc import Iterator
 
 import numpy as np
 import pylsl
@@ -53,8 +54,15 @@ class SimulatedAmplifier:
         return self._markers.connected
 
     def run(self, stop: threading.Event) -> None:
+        """Publish over LSL until `stop` is set."""
+        source = self.hardware.source
+        outlet = open_eeg_outlet(source, self.hardware.stream_type, f"{source.name}-simulated")
+        for samples, stamps in self.packets(stop):
+            outlet.push_chunk(samples, stamps.tolist())
+
+    def packets(self, stop: threading.Event) -> Iterator[tuple[Floats, Floats]]:
+        """Yield [n_samples, n_channels] and their stamps in real time, each packet when its last sample is due."""
         hardware = self.hardware
-        outlet = open_eeg_outlet(hardware.source, hardware.stream_type, f"{hardware.source.name}-simulated")
         start, sent = pylsl.local_clock(), 0
         # Made a little behind the clock, so that a photodiode's marker is heard before its light is due.
         behind = 0.0 if self._light_delay_s is None else 0.05
@@ -71,7 +79,7 @@ class SimulatedAmplifier:
                 samples = np.column_stack([samples, np.maximum(*light)])
             samples, stamps = hardware.transmit(samples, times, time.time() - pylsl.local_clock())
             if len(stamps) and not self.silent:
-                outlet.push_chunk(samples, stamps.tolist())
+                yield samples, stamps
 
     def _hear(self, next_sample: float) -> None:
         for stamp, marker in self._markers.pull():
