@@ -1,9 +1,15 @@
+from pathlib import Path
+
 import pytest
 
 from decoder.errors import SpellerError
 from decoder.files.private import write_atomic
 from decoder.settings import Settings
 from speller.home import Draft, User, display_delay_ms, save_display_delay
+from speller.text import keys as k
+from speller.text.editor import Editor, History
+
+FIXTURES = Path(__file__).parents[1] / "fixtures"
 
 
 @pytest.mark.parametrize("name", ["", "..", "../x", "a/b", "a\\b", "x" * 200])
@@ -27,6 +33,26 @@ def test_a_draft_that_cannot_be_saved_or_read_does_not_stop_typing(tmp_path):
     blocked.save("HI")
     assert "not being saved" in blocked.warning
     assert Draft(tmp_path / "file").load() == ""
+
+
+def test_a_first_version_draft_opens_with_nothing_to_undo():
+    draft = Draft(FIXTURES / "v1" / "draft.json")
+    assert (draft.load(), draft.load_history()) == ("I NEED WATER", History())
+
+
+def test_a_second_version_draft_opens_with_its_history():
+    draft = Draft(FIXTURES / "v2" / "draft.json")
+    editor, texts = Editor(draft.load(), draft.load_history()), []
+    for key in (k.UNDO, k.UNDO, k.BACKSPACE, k.UNDO):
+        editor.press(key)
+        texts.append(editor.text)
+    assert (draft.load(), texts) == ("", ["I NEED WATER ", "I NEED ", "I ", "I NEED "])
+
+
+def test_a_history_that_cannot_be_read_does_not_cost_the_text(tmp_path):
+    (tmp_path / "draft.json").write_text('{"version": 3, "text": "HI", "history": 7}')
+    draft = Draft(tmp_path / "draft.json")
+    assert (draft.load(), draft.load_history()) == ("HI", History())
 
 
 def test_the_display_delay_is_stored():
