@@ -38,7 +38,7 @@ def type_freely(arguments: Namespace, settings: Settings) -> Reply:
     path = None if arguments.decoder else arguments.model or user.newest_model()
     model = Model.load(path) if path else None
     language = load_language(settings.language, user.words)
-    composer = Composer(settings, language, user.draft.load())
+    composer = Composer(settings, language, user.draft.load(), user.draft.load_history())
     # A model that was calibrated before the delay was measured has learnt the delay itself.
     delay_ms = 0.0 if model and model.timing and not model.timing.display_delay_ms else display_delay_ms(settings)
     monitor = SignalMonitor(settings.amplifier) if model else None
@@ -52,8 +52,6 @@ def type_freely(arguments: Namespace, settings: Settings) -> Reply:
         with closing(Outputs(settings.output, transcript, station.display.copy)) as outputs:
             task = TypingTask(composer, outputs, user.draft)
             run = run_typing(station, task, user, path, delay_ms)
-    if run.quit:
-        user.draft.save("")
     return typing_reply(Result(task.text, None, task.outcomes), run, transcript)
 
 

@@ -17,10 +17,15 @@ from decoder.settings import Settings
 from speller.cli.common import tell
 from speller.display.terminal import Terminal
 from speller.display.view import Display
+from speller.output.alarm import Sounder
+from speller.output.sounds import CARER_CALL
+from speller.session.carer import CarerCall
 from speller.session.link import DecoderLink
+from speller.session.plan import Task
 from speller.session.schedule import frame_timing
+from speller.session.screens import breakdown_notice
 from speller.session.signal_check import Objection, SignalCheckScreen, SignalMonitor
-from speller.session.trials import Session, Task
+from speller.session.trials import Session
 from speller.ui import open_window
 from speller.ui.probe import display_problem
 
@@ -50,8 +55,10 @@ class Station:
         return frame_timing(self.settings.flash, self.display.frame_s, display_delay_ms)
 
     def check_signal(self, monitor: SignalMonitor, objection: Objection) -> None:
-        screen = SignalCheckScreen(monitor, objection, self.settings.screen.check_s, unattended=self.headless)
-        self.display.run(screen)
+        with self._carer_call() as call:
+            seconds = self.settings.screen.check_s
+            screen = SignalCheckScreen(monitor, objection, seconds, unattended=self.headless, call=call)
+            self.display.run(screen)
         if screen.quit:
             raise SpellerError("Stopped at the signal check.")
         # The decoder must use the stream that was checked, whatever else appears later.
@@ -65,8 +72,11 @@ class Station:
         path = str(model) if model else None
         job = Job(settings=self.settings, model=path, run=self.markers.run, recordings=str(recordings))
         interrupted = False
-        with DecoderLink(self.markers, job, timing, external=external) as link:
-            session = Session(task, link, timing, self.display.frame_s, self.settings.flash.pattern, self.badge)
+        with (
+            self._carer_call() as call,
+            DecoderLink(self.markers, job, timing, external=external, patient=self._calls_from_window) as link,
+        ):
+            session = Session(task, link, timing, self.display.frame_s, self.settings.flash.pattern, self.badge, call)
             try:
                 self.display.run(session)
             except KeyboardInterrupt:
@@ -79,6 +89,27 @@ class Station:
             "dropped_markers": link.status.dropped_markers if link.status else 0,
         }
         return Run(session.quit, interrupted, link.recordings, counts)
+
+    @property
+    def _calls_from_window(self) -> bool:
+        return not self.headless and not self.badge and self.settings.carer.call_after_s > 0
+
+    @contextmanager
+    def _carer_call(self) -> Iterator[CarerCall]:
+        """The call for one activity. If a bug ends the activity, the call rings until somebody comes."""
+        # A simulated or replayed typist needs no carer.
+        after_s = 0.0 if self.badge else self.settings.carer.call_after_s
+        with closing(Sounder(CARER_CALL)) as bell:
+            try:
+                yield CarerCall(after_s, bell)
+            except SpellerError:
+                # A mistake in the set-up, which shows within seconds of the carer's own command.
+                raise
+            except Exception as error:
+                if self._calls_from_window:
+                    bell.ring(True)
+                    self.display.run(breakdown_notice(error))
+                raise
 
 
 def prepare_network(settings: Settings) -> None:

@@ -45,6 +45,8 @@ class Terminal:
             lines = (view.title, *view.lines)
         else:
             lines = (view.title, *view.problems)
+        if not isinstance(view, MessageView) and view.banner:
+            lines += (f"Calling the carer. {view.banner.text}",)
         for line in lines:
             if line and line not in self._told:
                 print(line, file=sys.stderr, flush=True)

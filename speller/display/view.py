@@ -6,7 +6,16 @@ from typing import Literal, Protocol
 from decoder.arrays import Floats
 
 Grade = Literal["green", "amber", "red", "unused"]
-CarerKey = Literal["pause", "quit", "continue", "other"]
+CarerKey = Literal["pause", "quit", "continue", "other", "cap-off", "sound-test", "new-message"]
+
+
+@dataclass(frozen=True)
+class Banner:
+    """A word to the carer at the top of the screen, clear of the keys. It is `urgent` while they are being called."""
+
+    title: str
+    text: str
+    urgent: bool = False
 
 
 @dataclass(frozen=True)
@@ -31,6 +40,7 @@ class KeyboardView:
     badge: str = ""
     asleep: bool = False
     alarm: bool = False
+    banner: Banner | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +59,7 @@ class SignalView:
     electrodes: tuple[Electrode, ...] = ()
     problems: tuple[str, ...] = ()
     status: str = ""
+    banner: Banner | None = None
 
 
 @dataclass(frozen=True)

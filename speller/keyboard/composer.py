@@ -7,12 +7,12 @@ from msgspec.structs import replace
 from decoder.messages import Selection
 from decoder.settings import Settings
 from decoder.stopping import MAX_ODDS, StopRule
-from speller.keyboard.layouts import load_layout
+from speller.keyboard.layouts import load_layout, sleeping_keys, with_stop_alarm
 from speller.keyboard.priors import after_correction, board_prior, even_prior
 from speller.language import LanguageModel, Prediction
 from speller.output.actions import Action, Alarm, Speak, Typed
 from speller.text import keys as k
-from speller.text.editor import Editor, partial_word, replay_text
+from speller.text.editor import Editor, History, partial_word, replay_text
 
 __all__ = ["Board", "Composer", "replay_text"]
 
@@ -43,21 +43,30 @@ class _Choice:
 
 
 class Composer:
-    """Holds the text, the page, and whether the keyboard is asleep or the alarm is ringing."""
+    """Holds the text, the page, and whether the keyboard is asleep or the alarm is ringing.
 
-    def __init__(self, settings: Settings, language: LanguageModel | None, text: str = "") -> None:
+    `unheard` is true from a trial that selected nothing until the next key that counts, unless sleep was chosen.
+    Somebody who looks away and somebody who cannot be decoded are alike in this.
+    """
+
+    def __init__(
+        self, settings: Settings, language: LanguageModel | None, text: str = "", history: History | None = None
+    ) -> None:
         self._settings = settings
         self._language = language
         self._layout = load_layout(settings.keyboard)
-        self._editor = Editor(text)
+        self._editor = Editor(text, history)
         self.asleep = False
         self.alarm = False
+        self.unheard = False
         self._page = 0
         self._idle_s = 0.0
         # While asleep, the key that has been selected once and waits for its second selection.
         self._pending: str | None = None
         self._last: _Choice | None = None
         self._last_typed: _Choice | None = None
+        # Unlike `_last`, this outlives a restart, so that Undo is offered again.
+        self._last_key = self._editor.last_key
         # This message as it stood when it was last learnt.
         self._learnt = ""
         # The words that were on offer at each beginning of the text.
@@ -70,6 +79,20 @@ class Composer:
         return self._editor.text
 
     @property
+    def history(self) -> History:
+        return self._editor.history
+
+    @property
+    def warning(self) -> str:
+        """For the carer, if the settings leave no way to call for help, even by looking away."""
+        settings = self._settings
+        if self._layout.has(k.HELP) or self._layout.has(k.SLEEP):
+            return ""
+        if settings.keyboard.sleep_after_s or settings.carer.call_after_s:
+            return ""
+        return f'The typist cannot call for help. Add a "{k.HELP}" key to the layout, or set [carer] call_after_s.'
+
+    @property
     def hint(self) -> str:
         """A short line for the typist."""
         if self.asleep:
@@ -78,7 +101,7 @@ class Composer:
             return f"Asleep. Select {k.caption(k.WAKE)} twice to type, or {k.caption(k.HELP)} twice."
         if self.alarm:
             return f"Calling for help. Select {k.caption(k.STOP_ALARM)} to end the call."
-        if self._last and self._last.key in (k.NEW_MESSAGE, k.DELETE_WORD):
+        if self._last_key in (k.NEW_MESSAGE, k.DELETE_WORD) and self._layout.has(k.UNDO):
             return f"{k.caption(k.UNDO)} brings the text back."
         return self._language.notice if self._language else ""
 
@@ -101,10 +124,11 @@ class Composer:
             return self._select_asleep(key)
         if key == k.EMPTY:
             self._idle_s += seconds
+            self.unheard = True
             if 0 < self._settings.keyboard.sleep_after_s <= self._idle_s and not self.alarm:
                 self._sleep()
             return []
-        self._idle_s = 0.0
+        self._idle_s, self.unheard, self._last_key = 0.0, False, key
         self._last = _Choice(self.text, self._shown, key, selection)
         if k.content(key):
             self._last_typed = self._last
@@ -124,6 +148,17 @@ class Composer:
             return []
         self.alarm, self._board = False, None
         return [Alarm(False)]
+
+    def rest(self, resting: bool) -> None:
+        """Sleep or wake on the carer's word. The board changes, so a trial in progress has to be cancelled."""
+        self._sleep()
+        self.asleep, self.unheard, self._pending, self._board = resting, False, None, None
+
+    def new_message(self) -> list[Action]:
+        """Clear the text on the carer's word, for layouts with no key for it. A trial has to be cancelled."""
+        self._editor.press(k.NEW_MESSAGE)
+        self._last, self._last_key, self._page, self._board = None, k.NEW_MESSAGE, 0, None
+        return [Typed(k.NEW_MESSAGE, self.text)]
 
     def _stop_rule(self) -> StopRule:
         rule = self._settings.stopping
@@ -156,26 +191,20 @@ class Composer:
             self._learnt = message
 
     def _sleep(self) -> None:
-        self.asleep, self._idle_s, self._page, self._last = True, 0.0, 0, None
+        self.asleep, self._idle_s, self._page = True, 0.0, 0
+        self._last = self._last_key = None
 
     def _select_asleep(self, key: str) -> list[Action]:
         if key == k.EMPTY or key != self._pending:
             self._pending = None if key == k.EMPTY else key
             return []
-        self.asleep, self._pending = False, None
+        self.asleep, self.unheard, self._pending = False, False, None
         return [Typed(key, self.text), *self._command(key)]
 
     def _sleeping_keys(self) -> tuple[tuple[str, ...], tuple[float, ...]]:
-        """Both keys move for the second selection, so that a resting gaze cannot make it."""
-        n_keys, columns = len(self._layout.pages[0]), self._layout.columns
-        keys = [k.EMPTY] * n_keys
-        roomy = columns >= 4 and n_keys >= 4 * columns
-        wake, call = (columns + 1, n_keys - 2 * columns) if roomy else (0, 1)
-        if self._pending:
-            wake, call = n_keys - 1 - wake, n_keys - 1 - call
-        keys[wake], keys[call] = k.WAKE, k.STOP_ALARM if self.alarm else k.HELP
+        keys = sleeping_keys(self._layout, k.STOP_ALARM if self.alarm else k.HELP, moved=bool(self._pending))
         # The empty keys keep their share, so that they soak up nearly all stray selections.
-        return tuple(keys), (1 / n_keys,) * n_keys
+        return keys, (1 / len(keys),) * len(keys)
 
     def _typing_keys(self) -> tuple[tuple[str, ...], tuple[float, ...]]:
         page = self._layout.pages[self._page]
@@ -188,6 +217,8 @@ class Composer:
             self._offered[self.text] = words
         slots = iter([*map(k.word_key, words), *[k.EMPTY] * (room - len(words)), *shortcuts])
         keys = tuple(next(slots) if key == k.WORD_SLOT else self._in_context(key) for key in page)
+        if self.alarm:
+            keys = with_stop_alarm(keys)
         last, typed = self._last, self._last_typed
         if not (prediction and wanted.prior):
             return keys, even_prior(keys)
@@ -208,11 +239,11 @@ class Composer:
 
     def _shortcuts(self) -> list[str]:
         """Commands that are likely enough just now to take the place of a suggestion."""
-        last = self._last.key if self._last else None
+        last = self._last_key
         shortcuts = [k.STOP_ALARM] if self.alarm else []
         if last in (k.NEW_MESSAGE, k.DELETE_WORD):
             shortcuts.append(k.UNDO)
-        elif last == k.SPEAK and self.text and any(k.NEW_MESSAGE in page for page in self._layout.pages):
+        elif last == k.SPEAK and self.text and self._layout.has(k.NEW_MESSAGE):
             shortcuts.append(k.NEW_MESSAGE)
         return shortcuts
 

@@ -39,6 +39,9 @@ class Layout:
     pages: tuple[tuple[str, ...], ...]
     columns: int
 
+    def has(self, key: str) -> bool:
+        return any(key in page for page in self.pages)
+
 
 def load_layout(settings: KeyboardSettings) -> Layout:
     phrases = [" ".join(k.as_typed(phrase).split()) for phrase in settings.phrases if phrase.strip()]
@@ -76,6 +79,31 @@ def copy_targets(layout: Layout, sentence: str) -> tuple[tuple[str, ...], list[i
             'or set layout = "plain".'
         )
     return keys, [keys.index(character) for character in sentence]
+
+
+def with_stop_alarm(keys: tuple[str, ...]) -> tuple[str, ...]:
+    """The board with a Stop alarm key. One that has none lends it the last of the keys that will be missed least."""
+    if k.STOP_ALARM in keys:
+        return keys
+
+    def importance(place: int) -> tuple[bool, bool, bool]:
+        key = keys[place]
+        return key == k.NEXT_PAGE, key != k.EMPTY, key == k.SPACE or k.kind(key) == "command"
+
+    lent = min(reversed(range(len(keys))), key=importance)
+    return (*keys[:lent], k.STOP_ALARM, *keys[lent + 1 :])
+
+
+def sleeping_keys(layout: Layout, call_key: str, *, moved: bool) -> tuple[str, ...]:
+    """An empty board but for Wake and `call_key`. Both move for the second selection, which a resting gaze misses."""
+    n_keys, columns = len(layout.pages[0]), layout.columns
+    keys = [k.EMPTY] * n_keys
+    roomy = columns >= 4 and n_keys >= 4 * columns
+    wake, call = (columns + 1, n_keys - 2 * columns) if roomy else (0, 1)
+    if moved:
+        wake, call = n_keys - 1 - wake, n_keys - 1 - call
+    keys[wake], keys[call] = k.WAKE, call_key
+    return tuple(keys)
 
 
 def missing_characters(layout: Layout, text: str) -> str:

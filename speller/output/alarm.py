@@ -1,67 +1,91 @@
-"""The call for help: a two-tone siren at full scale, repeated until it is stopped."""
+"""Sounding a call until it is stopped, and trying the sound beforehand."""
 
 import sys
 import tempfile
 import threading
-import wave
-from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-import numpy as np
-
-from speller.output.programs import sound_commands, speech_commands
+from speller.output.programs import Command, sound_commands, speech_commands
 from speller.output.runner import Runner
+from speller.output.sounds import CARER_CALL, TYPIST_CALL, Sound
 
-_RATE = 22_050
-_TONES_HZ = (960, 720) * 4
-_TONE_S = 0.25
 _GAP_S = 0.3
 # A player that takes this long has hung, and the next one gets its turn.
 _STUCK_S = 8.0
+_CLOSING_S = 3.0
 
 
-def write_siren(path: Path) -> None:
-    times = np.arange(round(_RATE * _TONE_S)) / _RATE
-    # Clipping the sine adds the harmonics that carry through a door.
-    samples = np.concatenate([np.clip(3 * np.sin(2 * np.pi * tone * times), -1, 1) for tone in _TONES_HZ])
-    with path.open("wb") as file, wave.open(file, "wb") as sound:
-        sound.setparams((1, 2, _RATE, len(samples), "NONE", ""))
-        sound.writeframes((samples * 32_767).astype("<i2").tobytes())
+class Sounder:
+    """Repeats a sound while it is on. With no player it calls out, and failing that rings the terminal's bell.
 
+    `notice` says why it cannot be heard, and is empty while all is well.
+    """
 
-class Siren:
-    """Rings until `stop`. With no way to play the siren it calls out, and failing that rings the terminal's bell."""
-
-    def __init__(self, report: Callable[[str], None]) -> None:
-        self._report = report
+    def __init__(self, sound: Sound) -> None:
+        installed = sound_commands(Path()) or speech_commands("", "")
+        self.notice = "" if installed else "The alarm cannot sound. Install alsa-utils."
+        self._sound = sound
         self._runner = Runner(_STUCK_S)
+        self._thread: threading.Thread | None = None
         self._stopped = threading.Event()
-        self._thread = threading.Thread(target=self._ring, name="alarm", daemon=True)
-        self._thread.start()
-
-    def stop(self) -> None:
         self._stopped.set()
-        self._runner.stop()
 
-    def join(self, timeout: float) -> None:
-        self._thread.join(timeout)
+    def ring(self, on: bool) -> None:
+        """Start or stop, and return at once. Asking for what is already so does nothing."""
+        if not on:
+            self._stopped.set()
+            self._runner.stop()
+        elif self._stopped.is_set():
+            # Each ringing has its own, since the last one's thread may not have ended yet.
+            self._runner, self._stopped = Runner(_STUCK_S), threading.Event()
+            self._thread = threading.Thread(target=self._repeat, args=(self._runner, self._stopped), daemon=True)
+            self._thread.start()
 
-    def _ring(self) -> None:
-        with ExitStack() as stack:
-            commands = speech_commands("Help! Help! I need help!", "")
-            # A full disk must not silence the call.
-            with suppress(OSError):
-                path = Path(stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True)), "siren.wav")
-                write_siren(path)
-                commands = sound_commands(path) + commands
+    def close(self) -> None:
+        """Leave no program running."""
+        self.ring(False)
+        if self._thread:
+            self._thread.join(_CLOSING_S)
+
+    def _repeat(self, runner: Runner, stopped: threading.Event) -> None:
+        with _ways_to_sound(self._sound) as commands:
             while True:
-                complaint = self._runner.run(commands)
-                if self._stopped.is_set():
+                complaint = runner.run(commands)
+                if stopped.is_set():
                     return
-                self._report(complaint and f"The alarm cannot sound ({complaint}). Check the loudspeaker.")
+                self.notice = _cannot_sound(complaint)
                 if complaint and sys.stderr:
                     with suppress(OSError, ValueError):
                         print("\a", end="", file=sys.stderr, flush=True)
-                if self._stopped.wait(_GAP_S):
+                if stopped.wait(_GAP_S):
                     return
+
+
+def try_sounds() -> str:
+    """Play the typist's call and then the carer's, just as they would ring. It blocks for about five seconds.
+
+    Return what went wrong and the remedy, or nothing. Only a listener can tell whether the volume is up.
+    """
+    for sound in (TYPIST_CALL, CARER_CALL):
+        with _ways_to_sound(sound) as commands:
+            if complaint := Runner(_STUCK_S).run(commands):
+                return _cannot_sound(complaint)
+    return ""
+
+
+@contextmanager
+def _ways_to_sound(sound: Sound) -> Iterator[list[Command]]:
+    with ExitStack() as stack:
+        commands = speech_commands(sound.words, "")
+        # A full disk must not silence the call.
+        with suppress(OSError):
+            path = Path(stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True)), "call.wav")
+            sound.write(path)
+            commands = sound_commands(path) + commands
+        yield commands
+
+
+def _cannot_sound(complaint: str) -> str:
+    return complaint and f"The alarm cannot sound ({complaint}). Check the loudspeaker."

@@ -3,20 +3,20 @@
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from datetime import datetime
-from functools import partial
 from pathlib import Path
 
 from decoder.settings import OutputSettings
 from speller.output.actions import Action, Alarm, Speak
-from speller.output.alarm import Siren
-from speller.output.programs import sound_commands, speech_commands, typing_commands
+from speller.output.alarm import Sounder
+from speller.output.programs import speech_commands, typing_commands
 from speller.output.runner import Runner
+from speller.output.sounds import TYPIST_CALL
 from speller.output.transcript import append_entry
 
 # How long closing waits for the last words.
 _GRACE_S = 3.0
 # Notices, most urgent first.
-_TOPICS = ("alarm", "transcript", "speech", "typing", "clipboard")
+_TOPICS = ("transcript", "speech", "typing", "clipboard")
 
 
 class Outputs:
@@ -27,8 +27,7 @@ class Outputs:
         self._notices = dict.fromkeys(_TOPICS, "")
         self._queues = {topic: ThreadPoolExecutor(1, topic) for topic in ("transcript", "speech", "typing")}
         self._runners = {"speech": Runner(), "typing": Runner()}
-        self._siren: Siren | None = None
-        self._stopped_siren: Siren | None = None
+        self._siren = Sounder(TYPIST_CALL)
         # The message as it was last delivered, and what must come before the next one in another application.
         self._sent = self._separator = ""
         self._closed = False
@@ -39,13 +38,11 @@ class Outputs:
             self._notices["speech"] = "No speech engine is installed. Install espeak-ng to hear messages."
         if settings.type_into_application and not self._types:
             self._notices["typing"] = "Cannot type into other applications. Install xdotool (wtype on Wayland)."
-        if not can_speak and not sound_commands(Path()):
-            self._notices["alarm"] = "The alarm cannot sound. Install alsa-utils."
 
     @property
     def notice(self) -> str:
         """What is not working, and what to do about it; empty while all is well."""
-        return " ".join(filter(None, self._notices.values()))
+        return " ".join(filter(None, (self._siren.notice, *self._notices.values())))
 
     def perform(self, action: Action) -> None:
         """Start the action and return at once. A failure becomes a notice."""
@@ -53,7 +50,7 @@ class Outputs:
             return
         self._queues["transcript"].submit(self._record, action, datetime.now().astimezone())
         if isinstance(action, Alarm):
-            self._set_alarm(action.on)
+            self._siren.ring(action.on)
         elif isinstance(action, Speak):
             self._deliver(action.text)
         elif not action.text:
@@ -64,14 +61,12 @@ class Outputs:
         if self._closed:
             return
         self._closed = True
-        self._set_alarm(False)
+        self._siren.close()
         wait([queue.submit(lambda: None) for queue in self._queues.values()], _GRACE_S)
         for runner in self._runners.values():
             runner.stop()
         for queue in self._queues.values():
             queue.shutdown()
-        if self._stopped_siren:
-            self._stopped_siren.join(_GRACE_S)
 
     def _deliver(self, text: str) -> None:
         grown = bool(self._sent) and text.startswith(self._sent)
@@ -88,13 +83,6 @@ class Outputs:
                 self._notices["clipboard"] = ""
             except Exception as error:  # Whatever the window system raises, typing goes on.
                 self._notices["clipboard"] = f"Cannot copy to the clipboard ({error})."
-
-    def _set_alarm(self, on: bool) -> None:
-        if on and not self._siren:
-            self._siren = Siren(partial(self._notices.__setitem__, "alarm"))
-        elif self._siren and not on:
-            self._siren.stop()
-            self._siren, self._stopped_siren = None, self._siren
 
     def _record(self, action: Action, time: datetime) -> None:
         try:

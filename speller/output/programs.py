@@ -19,7 +19,14 @@ _WINDOWS_SPEECH = (
     "Add-Type -AssemblyName System.Speech; $voice = New-Object System.Speech.Synthesis.SpeechSynthesizer; "
     "if ($env:SPELLER_VOICE) { $voice.SelectVoice($env:SPELLER_VOICE) }; $voice.Speak($env:SPELLER_TEXT)"
 )
-_WINDOWS_SOUND = "(New-Object System.Media.SoundPlayer $env:SPELLER_SOUND).PlaySync()"
+# winsound raises when it cannot play, where .NET's SoundPlayer reports success. A process can be stopped mid-sound.
+_WINDOWS_SOUND = """
+import sys, winsound
+try:
+    winsound.PlaySound(sys.argv[1], winsound.SND_FILENAME | winsound.SND_NODEFAULT)
+except RuntimeError as error:
+    sys.exit(str(error))
+"""
 _WINDOWS_TYPING = (
     "Add-Type -AssemblyName System.Windows.Forms; [System.Windows.Forms.SendKeys]::SendWait($env:SPELLER_TEXT)"
 )
@@ -45,7 +52,7 @@ def speech_commands(text: str, voice: str, platform: str = sys.platform) -> list
 def sound_commands(sound: Path, platform: str = sys.platform) -> list[Command]:
     """The installed ways to play a WAV file, best first."""
     if platform == "win32":
-        return _installed(_powershell(_WINDOWS_SOUND, SPELLER_SOUND=str(sound)))
+        return [Command((sys.executable, "-P", "-c", _WINDOWS_SOUND, str(sound)))]
     players = ("afplay",) if platform == "darwin" else ("pw-play", "paplay", "aplay")
     return _installed(*(Command((player, str(sound))) for player in players))
 

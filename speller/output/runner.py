@@ -4,6 +4,7 @@ import os
 import subprocess
 import threading
 from collections.abc import Sequence
+from pathlib import Path
 
 from speller.output.programs import Command
 
@@ -48,7 +49,7 @@ class Runner:
                 env=os.environ | command.environment,
                 creationflags=_NO_CONSOLE,
             )
-        name = command.arguments[0]
+        name = Path(command.arguments[0]).name
         with process:
             try:
                 errors = process.communicate(command.input, self._timeout_s)[1].decode(errors="replace").strip()

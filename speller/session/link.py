@@ -1,5 +1,6 @@
 """The keyboard's line to its decoder: the handshake, the heartbeat, and restarting a decoder that dies or hangs."""
 
+from contextlib import suppress
 from pathlib import Path
 from types import TracebackType
 
@@ -17,16 +18,27 @@ _HELLO_S = 0.2
 _SILENT_S = 0.9
 _HUNG_S = 6.0
 _START_S = 60.0
+# Chosen: far longer than loading takes on a slow disk behind a virus scanner. It doubles each time that it runs out.
+_LOADING_S = 300.0
 _RESTART_S = 1.0
 
 
 class DecoderLink:
     """Starts a decoder process for `job`, or with `external` listens to one at the settings' address.
 
-    `recordings` lists the files that the decoder has begun.
+    `recordings` lists the files that the decoder has begun. If the decoder is not ready a minute after it has loaded,
+    `poll` raises, unless the link is `patient` because somebody can be called to mend it.
     """
 
-    def __init__(self, markers: MarkerOutlet, job: Job, timing: FlashTiming | None, *, external: bool = False) -> None:
+    def __init__(
+        self,
+        markers: MarkerOutlet,
+        job: Job,
+        timing: FlashTiming | None,
+        *,
+        external: bool = False,
+        patient: bool = False,
+    ) -> None:
         self.markers = markers
         self.status: Status | None = None
         self.recordings: list[Path] = []
@@ -41,6 +53,10 @@ class DecoderLink:
         self._next_hello = 0.0
         self._greeted: str | None = None
         self._ever_ready = False
+        self._patient = patient
+        # The reason that a restarted decoder gave for ending, until one runs again.
+        self._refusal: str | None = None
+        self._loading_s = _LOADING_S
 
     def __enter__(self) -> "DecoderLink":
         return self
@@ -66,6 +82,8 @@ class DecoderLink:
         if self.status is None or now - self._heard > _SILENT_S:
             if not self._child:
                 return f"Waiting for the decoder at {self._job.settings.network.address}."
+            if self._refusal:
+                return f"The decoder cannot start. {self._refusal}"
             return "The decoder stopped. Starting it again." if self._ever_ready else "Starting the decoder."
         if self.status.problem is None and self.status.run != self.markers.run:
             return "Connecting to the decoder."
@@ -91,12 +109,15 @@ class DecoderLink:
         if not self._ever_ready:
             problem = self.problem(now)
             self._ever_ready = problem is None
-            if problem and now - self._opened > _START_S:
+            if self._child and self.status is None and not self.restarts:
+                # The first decoder is still loading, which is no fault however slow the machine.
+                self._opened = now
+            if problem and not self._patient and now - self._opened > _START_S:
                 raise SpellerError(f"The decoder was not ready after {_START_S:.0f} s. {problem}")
         return events
 
     def _take_status(self, status: Status, now: float) -> None:
-        self.status, self._heard = status, now
+        self.status, self._heard, self._refusal = status, now, None
         if status.recording and Path(status.recording) not in self.recordings:
             self.recordings.append(Path(status.recording))
 
@@ -110,12 +131,19 @@ class DecoderLink:
     def _supervise(self, child: Child, now: float) -> None:
         if child.error and not self._ever_ready:
             raise SpellerError(child.error)
+        self._refusal = child.error or self._refusal
         if child.greeting:
             self._subscriber.connect(child.greeting)
-        hung = now - self._heard > _HUNG_S if self.status else now - self._started > _START_S / 2
-        if hung or not child.alive:
+        hung = self.status is not None and now - self._heard > _HUNG_S
+        never_loaded = self.status is None and now - self._started > self._loading_s
+        if never_loaded:
+            self._loading_s *= 2
+        if hung or never_loaded or not child.alive:
             self.status = None
             if now - self._started > _RESTART_S:
                 child.kill()
-                self._child, self._started = Child("decoder", self._job), now
+                self._started = now
                 self.restarts += 1
+                # With no memory for another process, the keyboard has to live on to call the carer.
+                with suppress(OSError):
+                    self._child = Child("decoder", self._job)

@@ -1,5 +1,6 @@
 """Activities with no flashing: work behind a progress bar, and a message that closes by itself."""
 
+import math
 import threading
 from collections.abc import Callable
 from dataclasses import replace
@@ -71,3 +72,9 @@ class Notice:
 
     def press(self, key: CarerKey) -> None:
         self.finished = True
+
+
+def breakdown_notice(error: Exception) -> Notice:
+    """What the carer finds after an error that the speller cannot get past. It stays until a key is pressed."""
+    lines = ("The speller has stopped. Press any key, and start it again.", f"{type(error).__name__}: {error}")
+    return Notice(MessageView("Carer needed", lines), math.inf)

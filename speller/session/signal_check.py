@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 import pylsl
@@ -15,6 +16,8 @@ from decoder.settings import AmplifierSettings
 from decoder.signal.filtering import BandPass, Preprocessing
 from decoder.source import Source
 from speller.display.view import CarerKey, Electrode, SignalView
+from speller.session.carer import CarerCall, CarerNeed
+from speller.session.sound_check import SoundTest
 
 WINDOW_S = 4.0
 _LEAST_S = 2.0
@@ -87,7 +90,15 @@ class SignalCheckScreen:
 
     wake_fd = None
 
-    def __init__(self, monitor: SignalMonitor, objection: Objection, seconds: float, *, unattended: bool) -> None:
+    def __init__(
+        self,
+        monitor: SignalMonitor,
+        objection: Objection,
+        seconds: float,
+        *,
+        unattended: bool,
+        call: CarerCall | None = None,
+    ) -> None:
         self.view = SignalView(f"Signal check: {monitor.source.name}", status="Listening.")
         self.finished = False
         self.quit = False
@@ -98,11 +109,20 @@ class SignalCheckScreen:
         self._blocked: str | None = "Listening."
         self._fit_since = 0.0
         self._held = False
+        self._call = call or CarerCall()
+        self._sound_test = SoundTest()
 
     def press(self, key: CarerKey) -> None:
+        cap_was_off = self._call.cap_off
+        if self._call.takes(key):
+            # With the cap off the countdown must not run out, and the carer's next Enter starts the run.
+            self._held |= self._call.cap_off
+            return
+        if key == "sound-test":
+            self._sound_test.start()
         self.quit = key == "quit"
         self.finished = self.quit or (key == "continue" and not self._blocked)
-        self._held ^= key == "pause"
+        self._held = self._call.cap_off if cap_was_off else self._held ^ (key == "pause")
 
     def shown(self, time: float) -> None:
         pass
@@ -121,10 +141,17 @@ class SignalCheckScreen:
             self._show(self._check[1], now)
         if problem and self._unattended and (monitor.seconds >= WINDOW_S or monitor.inlet.problem(now - WINDOW_S)):
             raise SpellerError(problem)
+        # Nobody can type or call from this screen, so whatever keeps it up is a reason to call.
+        waiting = self._blocked or ("The signal check is waiting for Enter." if self._held else None)
+        self._call.watch(now, CarerNeed(waiting) if waiting else None)
+        if self.finished:
+            self._call.all_well()
+        about_sound = filter(None, (self._call.warning, self._sound_test.message))
+        self.view = replace(self.view, problems=(*about_sound, *self.view.problems), banner=self._call.banner)
         return now + _FRAME_S
 
     def _show(self, check: SignalCheck, now: float) -> None:
-        if self._blocked or self._held or not self._fit_since:
+        if self._blocked or self._held or self._sound_test.playing or not self._fit_since:
             self._fit_since = now
         mend = any(channel.grade == "red" for channel in check.channels)
         left = self._fit_since + self._seconds * (_TIME_TO_MEND if mend else 1) - now
@@ -134,7 +161,7 @@ class SignalCheckScreen:
             status = "Waiting. Press Enter to start."
         else:
             status = f"Starting in {max(math.ceil(left), 0)} s. Press Enter to start now, or P to wait."
-            self.finished = self.finished or left <= 0
+            self.finished = self.finished or (left <= 0 and not self._sound_test.playing)
         problems = dict.fromkeys(filter(None, (self._blocked, *check.problems, self._monitor.inlet.warning)))
         electrodes = (
             Electrode(channel.label, channel.grade, _advice(channel.state, channel.advice), trace)

@@ -6,16 +6,21 @@ from speller.home import Draft
 from speller.keyboard.composer import Composer
 from speller.keyboard.intent import wanted_key
 from speller.keyboard.layouts import Layout, copy_targets
-from speller.output import Outputs
+from speller.output import Action, Outputs
+from speller.session.carer import CarerNeed
+from speller.session.plan import Plan
 from speller.session.results import Outcome
-from speller.session.trials import Plan
 from speller.text.keys import caption, symbol
+
+_INVITATION = "Look at a key and count its flashes."
+_UNHEARD = CarerNeed("No key is being selected. The typist may be resting, or trying in vain: ask, and check the cap.")
 
 
 class CopyTask:
     """Cues each character of a sentence and flashes it a fixed number of times."""
 
     warning = ""
+    carer_needed = None
 
     def __init__(self, layout: Layout, sentence: str, sequences: int) -> None:
         self._keys, self._targets = copy_targets(layout, sentence)
@@ -50,6 +55,12 @@ class CopyTask:
     def silence(self) -> bool:
         return False
 
+    def rest(self, resting: bool) -> None:
+        """Copying has no sleep, so the session waits instead."""
+
+    def new_message(self) -> None:
+        """The sentence is not the typist's to clear."""
+
 
 class TypingTask:
     """Free typing. With a `goal`, known only for the simulated typist, it ends there or after `most_trials`."""
@@ -66,7 +77,8 @@ class TypingTask:
         self._composer, self._outputs, self._draft = composer, outputs, draft
         self._goal, self._most_trials = goal, most_trials
         self._chosen: tuple[int, str] | None = None
-        self._status = "Look at a key and count its flashes."
+        self._need: CarerNeed | None = None
+        self._status = _INVITATION
         if composer.text:
             self._status = "Your unfinished message is back. Go on with it, or start a new one."
 
@@ -82,7 +94,16 @@ class TypingTask:
 
     @property
     def warning(self) -> str:
-        return " ".join(filter(None, (self._draft.warning if self._draft else "", self._outputs.notice)))
+        draft_warning = self._draft.warning if self._draft else ""
+        return " ".join(filter(None, (draft_warning, self._composer.warning, self._outputs.notice)))
+
+    @property
+    def carer_needed(self) -> CarerNeed | None:
+        return self._need or (_UNHEARD if self._composer.unheard else None)
+
+    def need_carer(self, need: CarerNeed | None) -> None:
+        """Have the carer called for this reason, until it is withdrawn with None."""
+        self._need = need
 
     def plan(self) -> Plan:
         composer = self._composer
@@ -103,11 +124,7 @@ class TypingTask:
     def conclude(self, selection: Selection | None, seconds: float) -> None:
         assert selection is not None
         self.outcomes.append(Outcome(selection, self._wanted(), seconds, len(self._composer.board().keys)))
-        actions = self._composer.select(selection, seconds)
-        if self._draft and actions:
-            self._draft.save(self.text)
-        for action in actions:
-            self._outputs.perform(action)
+        self._carry_out(self._composer.select(selection, seconds))
         if selection.index is None or selection.key is None:
             self._chosen, self._status = None, "No key was attended, so nothing was typed."
         else:
@@ -116,9 +133,21 @@ class TypingTask:
 
     def silence(self) -> bool:
         actions = self._composer.silence()
+        self._carry_out(actions)
+        return bool(actions)
+
+    def rest(self, resting: bool) -> None:
+        self._composer.rest(resting)
+
+    def new_message(self) -> None:
+        self._carry_out(self._composer.new_message())
+        self._chosen, self._status = None, _INVITATION
+
+    def _carry_out(self, actions: list[Action]) -> None:
+        if self._draft and actions:
+            self._draft.save(self.text, self._composer.history)
         for action in actions:
             self._outputs.perform(action)
-        return bool(actions)
 
     def _wanted(self) -> str | None:
         keys = self._composer.board().keys

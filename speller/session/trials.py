@@ -3,7 +3,6 @@
 import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Protocol
 
 import numpy as np
 
@@ -11,8 +10,10 @@ from decoder.markers import End, Flash, FlashTiming, Trial
 from decoder.messages import Selection
 from decoder.stopping import StopRule
 from speller.display.view import CarerKey, KeyboardView
+from speller.session.carer import CarerCall, CarerNeed
 from speller.session.link import DecoderLink
 from speller.session.patterns import Pattern, half_sequences
+from speller.session.plan import Plan, Task
 from speller.session.schedule import FlashClock
 
 _POLL_S = 0.05
@@ -22,37 +23,9 @@ _CLOSING_S = 1.5
 _LEAST_RESUME_S = 1.0
 # Flashing for this long with no word on the trial means that its opening marker was lost.
 _UNHEARD_S = 10.0
-
-
-@dataclass(frozen=True)
-class Plan:
-    """One trial. With `sequences` it ends after that many; otherwise it ends when the decoder has decided."""
-
-    view: KeyboardView
-    prior: tuple[float, ...] | None = None
-    target: int | None = None
-    stop: StopRule | None = None
-    reading_s: float = 0.0
-    sequences: int | None = None
-
-
-class Task(Protocol):
-    """What the trials are for."""
-
-    @property
-    def done(self) -> bool: ...
-
-    @property
-    def warning(self) -> str: ...
-
-    def plan(self) -> Plan:
-        """The next trial. Asked again, unchanged, if that one is cancelled."""
-
-    def conclude(self, selection: Selection | None, seconds: float) -> None:
-        """The trial is over. There is no selection after a fixed number of sequences."""
-
-    def silence(self) -> bool:
-        """A carer has pressed a key. Return whether that stopped an alarm."""
+# Chosen: twice the flashes of a half-sequence on the usual board.
+_LONGEST_HALF = 12
+_NO_ANSWER = CarerNeed("The decoder is not answering. Check the amplifier, or quit and start again.")
 
 
 @dataclass
@@ -65,15 +38,23 @@ class _OpenTrial:
 
 
 class Session:
-    """An `Activity`. `quit` is true if the carer ended it."""
+    """An `Activity`. `quit` is true if the carer ended it. Without a `call`, nobody is ever called."""
 
     def __init__(
-        self, task: Task, link: DecoderLink, timing: FlashTiming, frame_s: float, pattern: Pattern, badge: str = ""
+        self,
+        task: Task,
+        link: DecoderLink,
+        timing: FlashTiming,
+        frame_s: float,
+        pattern: Pattern,
+        badge: str = "",
+        call: CarerCall | None = None,
     ) -> None:
         self.finished = False
         self.quit = False
         self.clock = FlashClock(timing, frame_s)
         self._task, self._link, self._timing, self._pattern, self._badge = task, link, timing, pattern, badge
+        self._call = call or CarerCall()
         self._rng = np.random.default_rng()
         self._trial: _OpenTrial | None = None
         self._decoder: str | None = None
@@ -82,6 +63,9 @@ class Session:
         self._appearing: tuple[int, ...] | None = None
         self._resume_at = 0.0
         self._end_at: float | None = None
+        # Once flashing is under way, the time by which some trial should have ended.
+        self._answer_due: float | None = None
+        self._longest_half_s = _LONGEST_HALF * (timing.on_ms + timing.off_ms) / 1000
         self.view = self._dressed(task.plan().view)
 
     @property
@@ -89,29 +73,41 @@ class Session:
         return self._link.fileno()
 
     def press(self, key: CarerKey) -> None:
-        # Whichever key a hurrying carer hits must not also pause or quit, which the typist cannot undo.
-        if self._task.silence():
-            self._interrupted = True
+        stopped_alarm, cap_was_off = self._task.silence(), self._call.cap_off
+        self._interrupted |= stopped_alarm
+        taken = self._call.takes(key, stopped_alarm=stopped_alarm)
+        if self._call.cap_off != cap_was_off:
+            # Sleep rather than a pause: if the cap goes back on and nobody says so, the typist can still wake it.
+            self._task.rest(self._call.cap_off)
+            self._paused, self._interrupted = False, True
+        elif taken:
+            return
         elif key == "quit":
             self.quit = True
-        elif key != "other":
+        elif key == "new-message":
+            self._task.new_message()
+            self._interrupted = True
+        elif key in ("pause", "continue"):
             self._paused = key == "pause" and not self._paused
 
     def tick(self, now: float) -> float:
         if self._interrupted:
             self._close_trial(now, cancelled=True)
             self._interrupted, self._held = False, True
+            self.view = self._dressed(self._task.plan().view)
         self._listen(now)
+        deadline, obstacle = now + _POLL_S, self._obstacle(now)
         if self.quit:
             self._close_trial(now, cancelled=True)
             self.finished = True
         elif self._task.done:
             self.finished = now >= self._resume_at + _CLOSING_S
-        elif reason := "Paused. Press P to go on." if self._paused else self._link.problem(now):
-            self._hold(reason, now)
+        elif obstacle:
+            self._hold(obstacle, now)
         else:
-            return min(self._advance(now), now + _POLL_S)
-        return now + _POLL_S
+            deadline = min(self._advance(now), deadline)
+        self._watch_over_typist(obstacle, now)
+        return deadline
 
     def shown(self, time: float) -> None:
         keys, self._appearing = self._appearing, None
@@ -135,13 +131,34 @@ class Session:
         elif status and status.run is None:
             self._close_trial(now, cancelled=True)
 
+    def _obstacle(self, now: float) -> str | None:
+        """Why flashing has to wait, or None."""
+        if self._paused:
+            return "Paused. Press P to go on."
+        if self._call.cap_off and not self.view.asleep:
+            return "Waiting until the cap is on."
+        return self._link.problem(now)
+
+    def _watch_over_typist(self, obstacle: str | None, now: float) -> None:
+        need = CarerNeed(obstacle) if obstacle else self._task.carer_needed
+        if need is None and self._answer_due is not None and now > self._answer_due:
+            need = _NO_ANSWER
+        if self.view.alarm:
+            # The typist's own call is ringing, and must not be mistaken for the speller's.
+            self._call.all_well()
+            need = None
+        self._call.watch(now, need)
+        if self.view.banner != self._call.banner:
+            self.view = self._dressed(self.view)
+
     def _hold(self, reason: str, now: float) -> None:
         """Evidence outlasts a fault, but after a carer's pause the typist may want another key."""
         if self._paused:
             self._close_trial(now, cancelled=True)
-        if not self._held or self.view.notice != reason or self.view.alarm != self._task.plan().view.alarm:
-            self.view = replace(self._dressed(self._task.plan().view), notice=reason)
-        self._held = True
+        view = replace(self._dressed(self._task.plan().view), notice=reason)
+        if view != self.view:
+            self.view = view
+        self._held, self._answer_due = True, None
 
     def _advance(self, now: float) -> float:
         if self._held or self._trial is None:
@@ -168,6 +185,9 @@ class Session:
         pause = self._timing.pause_ms / 1000 + plan.reading_s
         self.clock.next_onset = now + max(pause, _LEAST_RESUME_S) if self._held else self._resume_at + pause
         self._trial.heard, self._held = self.clock.next_onset, False
+        if self._answer_due is None:
+            sequences = plan.sequences or (plan.stop or StopRule()).max_sequences
+            self._answer_due = self.clock.next_onset + 2 * sequences * self._longest_half_s + _UNHEARD_S
         self.view = self._dressed(plan.view)
 
     def _open_trial(self, plan: Plan, now: float) -> _OpenTrial:
@@ -188,8 +208,7 @@ class Session:
         return _OpenTrial(number, plan, itertools.chain.from_iterable(itertools.islice(halves, limit)), now, now)
 
     def _flash(self, trial: _OpenTrial, now: float) -> float:
-        slowest_half = 12 * (self._timing.on_ms + self._timing.off_ms) / 1000
-        if trial.plan.sequences is None and now - trial.heard > _UNHEARD_S + slowest_half:
+        if trial.plan.sequences is None and now - trial.heard > _UNHEARD_S + self._longest_half_s:
             self._close_trial(now, cancelled=True)
         elif (keys := next(trial.flashes, None)) is None:
             # The next cue would evoke a response of its own inside the last epochs.
@@ -205,8 +224,14 @@ class Session:
         self._close_trial(now, cancelled=selection is not None and selection.index is None)
         if selection is None:
             self._resume_at = self.clock.next_onset
-        if self._task.done:
-            self.view = self._dressed(self._task.plan().view)
+        self._answer_due = None
+        if self._task.carer_needed is None:
+            self._call.all_well()
+        view = self._task.plan().view
+        # A typist who has woken the keyboard is wearing the cap.
+        self._call.cap_off &= view.asleep
+        if self._task.done or self.view.asleep != view.asleep:
+            self.view = self._dressed(view)
 
     def _close_trial(self, now: float, *, cancelled: bool) -> None:
         if self._trial is not None:
@@ -215,8 +240,8 @@ class Session:
 
     def _dressed(self, view: KeyboardView) -> KeyboardView:
         decoder_warnings = self._link.status.warnings if self._link.status else ()
-        warnings = filter(None, (*decoder_warnings, self.clock.warning, self._task.warning))
-        return replace(view, warning=" ".join(warnings), badge=self._badge)
+        warnings = filter(None, (self._call.warning, *decoder_warnings, self.clock.warning, self._task.warning))
+        return replace(view, warning=" ".join(dict.fromkeys(warnings)), badge=self._badge, banner=self._call.banner)
 
 
 def _fits(selection: Selection, plan: Plan) -> bool:

@@ -1,8 +1,11 @@
-"""What every screen shares: the scale, the footer and the badge."""
+"""What every screen shares: the scale, the footer, the banner and the badge."""
 
-from PyQt5.QtCore import QRect, QRectF, QSize
+from typing import NamedTuple
+
+from PyQt5.QtCore import QPointF, QRect, QRectF, QSize
 from PyQt5.QtGui import QPainter
 
+from speller.display.view import Banner, CarerKey
 from speller.ui import drawing as d
 
 # Lengths are in units of which a 1280x720 window has as many as it has pixels.
@@ -12,10 +15,21 @@ FOOTER = 36
 BADGE_HEIGHT = 30
 _HINT_SIZE = 14
 
-Hints = tuple[tuple[str, str], ...]
-QUIT = ("Esc", "Quit")
-PAUSE = ("P", "Pause")
-CONTINUE = ("Enter", "Continue")
+
+class Hint(NamedTuple):
+    """A carer's key as the footer shows it. A click or a touch on it presses it."""
+
+    cap: str
+    action: str
+    key: CarerKey
+
+
+Hints = tuple[Hint, ...]
+QUIT = Hint("Esc", "Quit", "quit")
+PAUSE = Hint("P", "Pause", "pause")
+CONTINUE = Hint("Enter", "Continue", "continue")
+CAP_OFF = Hint("C", "Cap off", "cap-off")
+SOUND_TEST = Hint("S", "Try the sound", "sound-test")
 
 
 def unit(size: QSize) -> float:
@@ -27,18 +41,46 @@ def footer_rect(size: QSize, kept_clear: float = 0) -> QRect:
     return d.box(MARGIN * u, size.height() - (FOOTER + 4) * u, size.width() - 2 * MARGIN * u - kept_clear, FOOTER * u)
 
 
+def hint_places(footer: QRectF, hints: Hints) -> dict[Hint, QRectF]:
+    """Where each hint sits, against the footer's right edge."""
+    u = footer.height() / FOOTER
+    face, right = d.font(_HINT_SIZE * u), footer.right()
+    places = {}
+    for hint in reversed(hints):
+        width = d.width_of(hint.cap, face) + d.width_of(hint.action, face) + 41 * u
+        right -= width
+        places[hint] = QRectF(right, footer.top(), width, footer.height())
+        right -= 8 * u
+    return places
+
+
+def clicked_key(footer: QRect, hints: Hints, point: QPointF) -> CarerKey:
+    """The key that a click at this device pixel stands for. Anywhere but on a hint it is "continue"."""
+    places = hint_places(QRectF(footer), hints)
+    return next((hint.key for hint, place in places.items() if place.contains(point)), "continue")
+
+
 def draw_footer(painter: QPainter, area: QRectF, status: str, hints: Hints) -> None:
     u = area.height() / FOOTER
-    face, middle, x = d.font(_HINT_SIZE * u), area.center().y(), area.right()
-    for key, action in reversed(hints):
-        x -= d.width_of(action, face)
-        d.write(painter, x, middle, action, face, d.MUTED)
-        cap = d.width_of(key, face) + 14 * u
-        x -= cap + 7 * u
-        d.panel(painter, QRectF(x, middle - 11 * u, cap, 22 * u), d.PANEL, 5 * u, d.LINE, u)
-        d.write(painter, x + 7 * u, middle, key, face, d.MUTED)
-        x -= 20 * u
-    d.write_fitted(painter, QRectF(0, 0, x, area.height()), status, 19 * u, d.TEXT)
+    face, middle = d.font(_HINT_SIZE * u), area.center().y()
+    places = hint_places(area, hints)
+    for hint, place in places.items():
+        d.panel(painter, place, d.PANEL, 6 * u)
+        cap = QRectF(place.left() + 8 * u, middle - 11 * u, d.width_of(hint.cap, face) + 14 * u, 22 * u)
+        d.panel(painter, cap, d.PANEL, 5 * u, d.LINE, u)
+        d.write(painter, cap.left() + 7 * u, middle, hint.cap, face, d.MUTED)
+        d.write(painter, cap.right() + 7 * u, middle, hint.action, face, d.MUTED)
+    room = min((place.left() - 12 * u for place in places.values()), default=area.right())
+    d.write_fitted(painter, QRectF(0, 0, room, area.height()), status, 19 * u, d.TEXT)
+
+
+def draw_banner(painter: QPainter, area: QRectF, banner: Banner, u: float) -> None:
+    fill, ink = (d.AMBER, d.BACKGROUND) if banner.urgent else (d.LINE, d.TEXT)
+    d.panel(painter, area, fill, RADIUS * u)
+    inside = area.adjusted(18 * u, 4 * u, -18 * u, -4 * u)
+    title = QRectF(inside.left(), inside.top(), inside.width(), 34 * u)
+    d.write_fitted(painter, title, banner.title, 25 * u, ink, bold=True)
+    d.write_fitted(painter, inside.adjusted(0, title.height(), 0, 0), banner.text, 20 * u, ink)
 
 
 def draw_badge(painter: QPainter, right: float, middle: float, text: str, colour: str, u: float) -> float:

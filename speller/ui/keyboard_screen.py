@@ -3,11 +3,11 @@
 import math
 from dataclasses import replace
 
-from PyQt5.QtCore import QRect, QRectF, QSize
+from PyQt5.QtCore import QPointF, QRect, QRectF, QSize
 from PyQt5.QtGui import QColor, QPainter
 
 from decoder.settings import ScreenSettings
-from speller.display.view import KeyboardView
+from speller.display.view import CarerKey, KeyboardView
 from speller.text import keys
 from speller.ui import chrome, text_panel
 from speller.ui import drawing as d
@@ -17,6 +17,7 @@ from speller.ui.marks import draw_warning
 _TOP = 14
 _WARNING = 24
 _PATCH = 64
+_BANNER = 760
 _WIDEST_KEY = 2.4
 _TALLEST_KEY = 1.15
 
@@ -42,7 +43,7 @@ class KeyboardScreen:
     def __init__(self, settings: ScreenSettings, *, hints: bool) -> None:
         self._settings = settings
         self._faces = KeyFaces(settings)
-        self._hints = (chrome.PAUSE, chrome.QUIT) if hints else ()
+        self._hints = (chrome.CAP_OFF, chrome.PAUSE, chrome.QUIT) if hints else (chrome.CAP_OFF,)
         self._tiles = d.Tiles()
         self._prepared: tuple[KeyboardView, QSize] | None = None
         self._unlit: list[d.Tile] = []
@@ -60,6 +61,12 @@ class KeyboardScreen:
         patch = [self._patch[bool(view.lit)]] if self._patch else []
         return faces + patch + self._rest
 
+    def clicked_key(self, point: QPointF, size: QSize) -> CarerKey:
+        return chrome.clicked_key(chrome.footer_rect(size, kept_clear=self._patch_side(size)), self._hints, point)
+
+    def _patch_side(self, size: QSize) -> int:
+        return round(_PATCH * chrome.unit(size)) if self._settings.photodiode else 0
+
     def _prepare(self, view: KeyboardView, size: QSize) -> None:
         self._tiles.age()
         get, u = self._tiles.get, chrome.unit(size)
@@ -73,7 +80,7 @@ class KeyboardScreen:
             dark = view.asleep and keys.kind(key) == "empty"
             self._lit.append(resting if dark else get(rect, self._faces.draw_lit, key, *divmod(index, view.columns)))
 
-        side = round(_PATCH * u) if self._settings.photodiode else 0
+        side = self._patch_side(size)
         corner = QRect(size.width() - side, size.height() - side, side, side)
         self._patch = [get(corner, _draw_patch, colour) for colour in ("black", "white") if side]
 
@@ -81,7 +88,12 @@ class KeyboardScreen:
         footer = chrome.footer_rect(size, kept_clear=side)
         warning = d.box(footer.left(), footer.top() - round(_WARNING * u), footer.width(), _WARNING * u)
         heading = (view.text, view.goal, view.goal_position, view.badge, view.asleep, view.alarm)
-        self._rest = [
+        self._rest = []
+        if view.banner:
+            banner = header.adjusted(header.width() - round(_BANNER * u), 0, 0, 0)
+            header.setRight(banner.left() - round(8 * u))
+            self._rest.append(get(banner, chrome.draw_banner, view.banner, u))
+        self._rest += [
             get(header, text_panel.draw_text_panel, *heading),
             get(warning, draw_warning, view.warning, u),
             get(footer, chrome.draw_footer, view.status, self._hints),

@@ -8,7 +8,7 @@ from PyQt5.QtCore import QPointF, QRectF, QSize
 from PyQt5.QtGui import QColor, QPainter, QPen, QPolygonF
 
 from decoder.arrays import Floats
-from speller.display.view import Grade, SignalView
+from speller.display.view import CarerKey, Grade, SignalView
 from speller.ui import chrome
 from speller.ui import drawing as d
 from speller.ui.marks import COLOURS, draw_mark, draw_warning
@@ -23,7 +23,8 @@ _TOTALS: dict[Grade, str] = {"green": "good", "amber": "usable", "red": "to fix"
 
 class SignalScreen:
     def __init__(self, *, hints: bool) -> None:
-        self._hints = (chrome.CONTINUE, chrome.QUIT) if hints else ()
+        by_mouse = (chrome.SOUND_TEST, chrome.CAP_OFF)
+        self._hints = (*by_mouse, chrome.CONTINUE, chrome.QUIT) if hints else by_mouse
         self._tiles = d.Tiles()
         self._problem_rows = 2
 
@@ -37,6 +38,8 @@ class SignalScreen:
             get(d.box(left, 0, width, _HEADER * u), _draw_header, view.title, totals, u),
             get(footer, chrome.draw_footer, view.status, self._hints),
         ]
+        if view.banner:
+            tiles[0] = get(d.box(left, 4 * u, width, (_HEADER - 8) * u), chrome.draw_banner, view.banner, u)
         problems = list(view.problems)
         if len(problems) > _MOST_PROBLEMS:
             problems[_MOST_PROBLEMS - 1 :] = [f"{len(problems) - _MOST_PROBLEMS + 1} more: run `speller check`."]
@@ -46,6 +49,9 @@ class SignalScreen:
         for row, problem in enumerate(problems):
             tiles.append(get(d.box(left, bottom + row * _PROBLEM * u, width, _PROBLEM * u), draw_warning, problem, u))
         return tiles + self._rows(view, QRectF(left, _HEADER * u, width, bottom - (_HEADER + 6) * u), u)
+
+    def clicked_key(self, point: QPointF, size: QSize) -> CarerKey:
+        return chrome.clicked_key(chrome.footer_rect(size), self._hints, point)
 
     def _rows(self, view: SignalView, area: QRectF, u: float) -> list[d.Tile]:
         columns = max(1, math.ceil(len(view.electrodes) / _MOST_ROWS))

@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from functools import cache
 
 from pylsl import local_clock
-from PyQt5.QtCore import QEvent, QRect, Qt
+from PyQt5.QtCore import QEvent, QPointF, QRect, Qt
 from PyQt5.QtGui import QKeyEvent, QMouseEvent, QWindow
 from PyQt5.QtWidgets import QApplication
 
@@ -27,8 +27,13 @@ _SHORTCUTS: dict[int, CarerKey] = {
     Qt.Key.Key_Space: "pause",
     Qt.Key.Key_Return: "continue",
     Qt.Key.Key_Enter: "continue",
+    Qt.Key.Key_C: "cap-off",
+    Qt.Key.Key_S: "sound-test",
 }
+_CONTROL_SHORTCUTS: dict[int, CarerKey] = {Qt.Key.Key_Q: "quit", Qt.Key.Key_N: "new-message"}
 _APPEAR_S = 3.0
+# In full screen the pointer shows for this long after it moves, so that the footer can be clicked.
+_POINTER_S = 3.0
 _LONGEST_LEAD_S = 0.003
 # This many swaps in a row, each slower than this many frames, and OpenGL is given up.
 _STALLED_SWAPS = 3
@@ -45,10 +50,11 @@ def _application() -> QApplication:
 class _Pane(QWindow):
     """Only notes what happens, so that none of the program's logic runs, or raises, inside Qt."""
 
-    def __init__(self, presses: deque[CarerKey]) -> None:
+    def __init__(self, presses: deque[CarerKey | QPointF]) -> None:
         super().__init__()
         self.presses = presses
         self.damaged = True
+        self.pointer_moved = -math.inf
 
     def event(self, event: QEvent | None) -> bool:
         assert event is not None
@@ -59,17 +65,18 @@ class _Pane(QWindow):
         if event.type() in (QEvent.Type.Expose, QEvent.Type.Resize):
             self.damaged = True
         elif isinstance(event, QMouseEvent) and event.type() == QEvent.Type.MouseButtonPress:
-            self.presses.append("continue")
+            # Qt turns a touch that nothing handles into this too.
+            self.presses.append(event.localPos() * self.devicePixelRatio())
+        elif event.type() == QEvent.Type.MouseMove:
+            self.pointer_moved = local_clock()
         elif isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress and not event.isAutoRepeat():
-            if event.key() == Qt.Key.Key_Q and event.modifiers() & Qt.KeyboardModifier.ControlModifier:
-                self.presses.append("quit")
-            else:
-                self.presses.append(_SHORTCUTS.get(event.key(), "other"))
+            with_control = event.modifiers() & Qt.KeyboardModifier.ControlModifier
+            self.presses.append((_CONTROL_SHORTCUTS if with_control else _SHORTCUTS).get(event.key(), "other"))
         return super().event(event)
 
 
 class Window:
-    """Implements `speller.view.Display`."""
+    """Implements `speller.display.view.Display`."""
 
     def __init__(self, settings: ScreenSettings, *, take_focus: bool) -> None:
         self._application = _application()
@@ -77,7 +84,8 @@ class Window:
         self._keyboard = KeyboardScreen(settings, hints=take_focus)
         self._signal = SignalScreen(hints=take_focus)
         self._message = MessageScreen(hints=take_focus)
-        self._presses: deque[CarerKey] = deque()
+        # Keys, and the device pixels of clicks.
+        self._presses: deque[CarerKey | QPointF] = deque()
         self._view: View = MessageView("")
         self._now = self._last_swap = -math.inf
         self._stalled_swaps = 0
@@ -98,7 +106,8 @@ class Window:
         drawn: View | None = None
         while not activity.finished:
             while self._presses and not activity.finished:
-                activity.press(self._presses.popleft())
+                activity.press(self._as_key(self._presses.popleft()))
+            self._update_pointer()
             started = local_clock()
             self._now = max(self._now, started)
             deadline = activity.tick(self._now)
@@ -126,6 +135,21 @@ class Window:
         with signals_deferred():
             self._pane.destroy()
             self._application.processEvents()
+
+    def _as_key(self, press: CarerKey | QPointF) -> CarerKey:
+        if not isinstance(press, QPointF):
+            return press
+        if isinstance(self._view, MessageView):
+            return "continue"
+        screen = self._keyboard if isinstance(self._view, KeyboardView) else self._signal
+        return screen.clicked_key(press, pixel_size(self._pane))
+
+    def _update_pointer(self) -> None:
+        fullscreen = self._settings.fullscreen and self._take_focus
+        hidden = fullscreen and local_clock() - self._pane.pointer_moved > _POINTER_S
+        shape = Qt.CursorShape.BlankCursor if hidden else Qt.CursorShape.ArrowCursor
+        if self._pane.cursor().shape() != shape:
+            self._pane.setCursor(shape)
 
     def _lead(self, deadline: float) -> float:
         """How early to start, so that a view reaches the screen at its deadline."""
@@ -161,7 +185,7 @@ class Window:
             # The geometry too, for a display with no window manager to honour the state.
             pane.setGeometry(screen.geometry())
             pane.setWindowState(Qt.WindowState.WindowFullScreen)
-            pane.setCursor(Qt.CursorShape.BlankCursor)
+            self._update_pointer()
         else:
             room = screen.availableGeometry()
             width = round((0.8 if self._take_focus else 0.6) * min(room.width(), room.height() * 16 / 9))

@@ -9,11 +9,12 @@ from pathlib import Path
 
 import pytest
 from pylsl import local_clock
-from PyQt5.QtCore import Qt, QTimer
+from PyQt5.QtCore import QPoint, Qt, QTimer
 from PyQt5.QtGui import QCloseEvent, QGuiApplication
 from PyQt5.QtTest import QTest
 
 from decoder.settings import ScreenSettings
+from speller.display.view import SignalView
 from speller.ui import open_window
 from tests.support.screens import BOARD, Steps, changed, pane, pixels
 from tests.support.xvfb import xvfb_environment
@@ -92,6 +93,17 @@ def test_full_screen_hides_the_cursor_and_copy_reaches_the_clipboard(window):
     assert pane().geometry() == pane().screen().geometry()
 
 
+@pytest.mark.parametrize("view", [BOARD, SignalView("Signal check")])
+def test_the_cap_can_be_called_off_without_a_keyboard(view):
+    with closing(open_window(ScreenSettings(), take_focus=False)) as window:
+        window.run(Steps(view))
+        corner = QPoint(pane().width() - 30, pane().height() - 8)
+        for place in (corner, QPoint(100, 100)):
+            QTest.mouseClick(pane(), Qt.LeftButton, pos=place)
+        window.run(steps := Steps(view))
+    assert [key for event, key in steps.log if event == "press"] == ["cap-off", "continue"]
+
+
 def test_a_window_that_takes_no_keys_never_fills_the_screen():
     with closing(open_window(ScreenSettings(fullscreen=True), take_focus=False)):
         assert pane().width() < pane().screen().geometry().width()
@@ -141,6 +153,8 @@ def test_the_carers_keys_reach_the_window_even_under_one_that_takes_no_focus(x11
             assert hear_other() == "ready"
             subprocess.run(["xdotool", "key", "q", "p", "space", "Return", "Escape", "ctrl+q"], env=x11, check=True)
             assert [hear() for _ in range(7)] == ["other", "pause", "pause", "continue", "quit", "other", "quit"]
+            subprocess.run(["xdotool", "key", "c", "s", "ctrl+n"], env=x11, check=True)
+            assert [hear() for _ in range(4)] == ["cap-off", "sound-test", "other", "new-message"]
 
 
 @pytest.mark.parametrize(
