@@ -7,6 +7,7 @@ import numpy as np
 from decoder.arrays import Floats
 
 # Below this share of the draws, an importance-weighted mean is noisier than the bias that it removes.
+# Chosen as a rule of thumb; the paper has no such fallback.
 MIN_EFFECTIVE_SHARE = 0.05
 
 
@@ -27,7 +28,7 @@ class Draws:
     selection : [n_channels]
         Each channel's posterior probability of joining the latent channel.
     effective_sample_size
-        Of the importance weights as they were before the guard.
+        Of the importance weights as computed, even where they were then made equal.
     threshold
         The soft threshold, in the units of `temporal`.
     """
@@ -40,10 +41,17 @@ class Draws:
     threshold: float
 
 
-def guard_weights(log_ratios: Floats) -> tuple[Floats, float]:
-    """Return normalised log weights, equal ones if a few draws would carry all, and the effective sample size."""
+def importance_weights(log_ratios: Floats) -> tuple[Floats, float]:
+    """Normalised log weights [draws] from log(posterior / surrogate), and their effective sample size, 1 / sum(w^2).
+
+    If a few draws would carry nearly all the weight, the weights are made equal instead.
+    """
     log_weights = log_ratios - np.logaddexp.reduce(log_ratios)
     effective = float(np.exp(-np.logaddexp.reduce(2 * log_weights)))
     if effective < MIN_EFFECTIVE_SHARE * len(log_weights):
         log_weights = np.full(len(log_weights), -np.log(len(log_weights)))
     return log_weights, effective
+
+
+# The name that scripts/benchmarks/plain_transcription.py imports.
+guard_weights = importance_weights

@@ -13,10 +13,10 @@ from decoder.estimation.examples import Examples, checked_examples, linear_score
 from decoder.estimation.guarding import adaptive_guard, guard_times
 from decoder.model import Model
 
-# Of the separation with every electrode; it costs about a tenth more flashes.
+# Of the separation with every electrode. Chosen: flashes needed go as 1 / separation^2, so it costs a tenth more.
 _AS_WELL = 0.95
+# Both chosen for speed. A larger set is no saving worth reporting, and slow to search.
 _FOLDS = 4
-# A larger set is no saving worth reporting, and slow to search.
 _MOST_TRIED = 24
 
 
@@ -37,6 +37,7 @@ def smallest_electrode_set(training: TrainingSet, model: Model) -> tuple[str, ..
         def does_as_well(count: int) -> bool:
             return _cross_validate(examples, ranking[:count], sfreq)[0] >= _AS_WELL * whole
 
+        # Bisection assumes that one more electrode never does harm.
         counts = range(1, min(len(ranking), _MOST_TRIED + 1))
         found = bisect_left(counts, True, key=does_as_well) if whole > 0 else len(counts)
     kept = ranking[: counts[found]] if found < len(counts) else ranking
@@ -44,6 +45,7 @@ def smallest_electrode_set(training: TrainingSet, model: Model) -> tuple[str, ..
 
 
 def _cross_validate(examples: Examples, channels: list[int], sfreq: float) -> tuple[float, Evoked]:
+    """The closed form's out-of-fold separation on these channels, and its fit to all the half-sequences."""
     picked = replace(examples, epochs=examples.epochs[:, :, channels])
     guard = adaptive_guard(picked, sfreq)
     guarded = picked.behind(guard)
@@ -60,6 +62,7 @@ def _rank(evoked: Evoked) -> list[int]:
     blocks = {channel: slice(channel * n_samples, (channel + 1) * n_samples) for channel in range(n_channels)}
 
     def cost(channel: int) -> float:
+        """The squared separation that is lost with a channel: w' P^-1 w, over its block of the precision P."""
         block = blocks[channel]
         return float(coefficients[block] @ np.linalg.solve(precision[block, block], coefficients[block]))
 

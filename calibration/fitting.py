@@ -18,6 +18,7 @@ from decoder.markers import FlashTiming
 from decoder.model import Model
 
 PRESETS = ("default", "paper")
+# Chosen only to catch a wrong rate or axis: the response begins later than this.
 _SHORTEST_EPOCH_S = 0.1
 
 
@@ -65,6 +66,8 @@ def fit(
         False for a flash that is absent, whose epoch is then ignored.
     channels
         Electrode labels; they are numbered from 1 otherwise.
+    seed
+        The same seed and data give the same model.
     progress
         Called with the share done, from 0 to 1.
 
@@ -80,12 +83,14 @@ def fit(
 
 
 def judged(model: Model) -> Model:
+    """Return `model`, or raise `NoResponseError` if its validation found no response."""
     if model.validation.verdict == "no usable response":
         raise NoResponseError(model)
     return model
 
 
 def check_preset(preset: str) -> None:
+    """Raise `SpellerError` unless this is the name of a preset."""
     if preset not in PRESETS:
         raise SpellerError(f"There is no preset named {preset!r}. Choose {' or '.join(PRESETS)}.")
 
@@ -116,7 +121,7 @@ def fit_unjudged(
     report(0.0)
 
     # Imported here because they load torch, which takes seconds.
-    method = importlib.import_module(f"calibration.preset_{preset}")
+    method = importlib.import_module(f"calibration.{preset}.preset")
     with _one_thread():
         guard = method.fit_guard(examples, sfreq)
         guarded = examples.behind(guard)

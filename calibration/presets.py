@@ -1,4 +1,8 @@
-"""What the two presets have in common: what they are given and what they hand back."""
+"""What the two presets have in common. Each has a module `preset` with the same two functions.
+
+fit_guard(examples, sfreq) -> Guard
+fit(guarded examples, guard, sfreq, seed, progress) -> Fitted
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -7,6 +11,7 @@ from decoder.arrays import Floats
 from decoder.model.scoring import Readout
 from decoder.model.summary import Summary
 
+# Called with the share of the work that is done, from 0 to 1.
 Progress = Callable[[float], object]
 
 

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from calibration.channels import choose_channels, microvolt_factors
 from calibration.fitting import check_preset, fit_unjudged, judged
 from calibration.presets import Progress
 from decoder.arrays import Bools, Floats, Ints
@@ -16,18 +17,21 @@ from decoder.model import Model
 from decoder.quality.check import SignalCheck, assess
 from decoder.recordings.epochs import recorded_half_sequences
 from decoder.recordings.recording import Recording
-from decoder.signal.channels import find_channels
 from decoder.signal.filtering import Preprocessing
 from decoder.trials import shown_timing, split_characters
 
+# The default's band, rate and length are those that the GLASS paper gives its conventional classifiers. The paper does
+# not filter for GLASS itself, so that preset's band and rate were chosen to be much wider.
 PREPROCESSING = {
     "default": Preprocessing(low_hz=0.5, high_hz=15.0, order=2, sfreq=32.0, epoch_s=0.8),
     "paper": Preprocessing(low_hz=0.1, high_hz=24.0, order=2, sfreq=128.0, epoch_s=0.8),
 }
+# The selection probability above which an electrode counts as selected. The GLASS paper's.
 SELECTED = 0.9
+# Chosen, not derived: a recording that holds less of its declared rate is refused, and a channel that is NaN in more of
+# its epochs is left out.
 _LEAST_RATE_SHARE = 0.75
 _MOST_NAN_SHARE = 0.25
-_ANOTHER_GAIN = 1.6
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -72,21 +76,23 @@ def training_set(
     chosen = _choose_characters(list(recordings), characters)
     sources = [recording for recording, _ in chosen]
     checks = [_check(recording) for recording in sources]
-    labels, notes = _choose_channels(sources, checks, channels)
+    labels, notes = choose_channels(sources, checks, channels)
     halves = []
-    for (recording, numbers), gain in zip(chosen, _gains(checks, labels), strict=True):
+    for (recording, numbers), gain in zip(chosen, microvolt_factors(checks, labels), strict=True):
         for half in recorded_half_sequences(recording, PREPROCESSING[preset], labels, sequences):
             # In key order, so that validation can see a key that is mistaken for the target again and again.
             order = sorted(range(len(half.flashes)), key=half.flashes.__getitem__)
-            lit = [place for place, flash in enumerate(order) if half.trial.target in half.flashes[flash]]
-            if half.character in numbers and lit and len(order) > 1:
-                halves.append((half.epochs[order] * gain, lit[0], numbers[half.character]))
+            lit_target = [place for place, flash in enumerate(order) if half.trial.target in half.flashes[flash]]
+            if half.character in numbers and lit_target and len(order) > 1:
+                halves.append((half.epochs[order] * gain, lit_target[0], numbers[half.character]))
     if not halves:
         raise SpellerError("None of the cued flashes has whole EEG after it. Check the amplifier and record again.")
 
     cut, targets, groups = zip(*halves, strict=True)
-    epochs = np.zeros((len(cut), max(map(len, cut)), *cut[0].shape[1:]), np.float32)
-    present = np.arange(epochs.shape[1]) < np.array([len(half) for half in cut])[:, None]
+    # Half-sequences differ in length, so the short ones are padded with absent flashes.
+    lengths = np.array([len(half) for half in cut])
+    epochs = np.zeros((len(cut), lengths.max(), *cut[0].shape[1:]), np.float32)
+    present = np.arange(lengths.max()) < lengths[:, None]
     epochs[present] = np.concatenate(cut)
     training = TrainingSet(
         epochs=epochs,
@@ -167,6 +173,7 @@ def _choose_characters(recordings: list[Recording], characters: slice) -> list[t
 
 
 def _check(recording: Recording) -> SignalCheck:
+    """The signal check of a recording, which is refused if many of its samples are missing."""
     check = assess(recording.source, recording.samples, recording.stamps)
     if check.measured_sfreq < _LEAST_RATE_SHARE * recording.source.sfreq:
         raise SpellerError(
@@ -174,45 +181,6 @@ def _check(recording: Recording) -> SignalCheck:
             f"{check.measured_sfreq:.0f}. Mend the amplifier's connection, then calibrate again."
         )
     return check
-
-
-def _choose_channels(
-    recordings: list[Recording], checks: list[SignalCheck], wanted: Sequence[str] | None
-) -> tuple[tuple[str, ...], list[str]]:
-    """The wanted channels, or else those that are usable in every recording; and notes on the rest."""
-    if wanted is not None:
-        for recording in recordings:
-            available = recording.source.channels
-            places = find_channels(wanted, available)
-            if absent := [label for label, place in zip(wanted, places, strict=True) if place is None]:
-                raise SpellerError(f"{recording.name} has no {', '.join(absent)}. Choose from {', '.join(available)}.")
-        return tuple(available[place] for place in places if place is not None), []
-    labels = recordings[-1].source.channels
-    reasons: dict[str, str] = {}
-    for recording, check in zip(recordings, checks, strict=True):
-        for label, place in zip(labels, find_channels(labels, recording.source.channels), strict=True):
-            if place is None:
-                reasons.setdefault(label, f"not in {recording.name}")
-            elif check.channels[place].label not in check.usable:
-                reasons.setdefault(label, str(check.channels[place].state))
-    notes = [f"Left out {label}: {reason}." for label, reason in reasons.items()]
-    if len(reasons) == len(labels):
-        raise SpellerError(f"No channel is usable EEG in every recording. {' '.join(notes[:4])} Run `speller check`.")
-    return tuple(label for label in labels if label not in reasons), notes
-
-
-def _gains(checks: list[SignalCheck], labels: Sequence[str]) -> list[float]:
-    """Factors to microvolts. A recording that is far larger or smaller than the last had another amplifier gain."""
-
-    def level(check: SignalCheck) -> float:
-        places = find_channels(labels, [channel.label for channel in check.channels])
-        return float(np.median([check.channels[place].rms for place in places if place is not None])) or np.nan
-
-    ratios = [level(checks[-1]) / level(check) for check in checks]
-    return [
-        check.microvolts * (ratio if max(ratio, 1 / ratio) > _ANOTHER_GAIN else 1.0)
-        for check, ratio in zip(checks, ratios, strict=True)
-    ]
 
 
 def _without_nans(training: TrainingSet) -> TrainingSet:
@@ -224,7 +192,8 @@ def _without_nans(training: TrainingSet) -> TrainingSet:
     labels = np.array(training.channels)
     notes = (*training.notes, *(f"Left out {label}: often NaN." for label in labels[often]))
     present = training.present & ~broken[..., ~often].any(-1)
-    rows = present[np.arange(len(present)), training.targets] & (present.sum(1) > 1)
+    has_target = present[np.arange(len(present)), training.targets]
+    rows = has_target & (present.sum(1) > 1)
     kept = training.pick(labels[~often].tolist())
     return replace(
         kept,
@@ -246,7 +215,7 @@ def _timing(recording: Recording) -> FlashTiming | None:
         return None
     period = 1000 * float(np.median(gaps))
     pauses = [1000 * (after[0] - before[-1]) - period for before, after in pairwise(filter(None, onsets))]
+    # Stamps show only the period, so the time lit is taken to be the paper's.
     on_ms = min(PAPER_TIMING.on_ms, period / 2)
-    return FlashTiming(
-        on_ms=on_ms, off_ms=period - on_ms, pause_ms=max(float(np.median(pauses or PAPER_TIMING.pause_ms)), 0.0)
-    )
+    pause_ms = float(np.median(pauses)) if pauses else PAPER_TIMING.pause_ms
+    return FlashTiming(on_ms=on_ms, off_ms=period - on_ms, pause_ms=max(pause_ms, 0.0))

@@ -37,8 +37,10 @@ def split_characters(markers: Iterable[Stamped], sequences: int | None = None) -
 
 
 def belongs_to(marker: Flash | End, trial: Trial) -> bool:
+    """Whether a marker is of this trial. Trial numbers are unique only within a run."""
     return (marker.run, marker.trial) == (trial.run, trial.trial)
 
 
 def shown_timing(markers: Sequence[Stamped]) -> FlashTiming | None:
+    """The flash timing that the keyboard declared, or None if it declared none."""
     return next((marker.timing for _, marker in markers if isinstance(marker, Hello) and marker.timing), None)

@@ -16,6 +16,7 @@ from decoder.model import Model, Summary, Validation
 
 _BEST_ELECTRODES = 4
 # An epoch this many times larger than usual is an artefact, and one would bend the whole mean.
+# Chosen; it affects only the picture.
 _ARTEFACT = 4.0
 _AFTER_FLASH = "ms after the flash"
 _MARKS = {"selection": ("o", BLUE), "correction": ("s", ORANGE), "wrong key": ("X", RED), "no selection": ("v", GREY)}
@@ -23,6 +24,7 @@ _MARKS = {"selection": ("o", BLUE), "correction": ("s", ORANGE), "wrong key": ("
 
 @picture
 def responses_picture(model: Model, training: TrainingSet) -> Figure:
+    """Mean target and non-target epochs in µV, on the latent channel and on the electrodes that count most."""
     epochs = training.pick(model.channels).epochs[training.present]
     is_target = (np.arange(training.present.shape[1]) == training.targets[:, None])[training.present]
     times = 1000 * np.arange(epochs.shape[-1]) / model.sfreq
@@ -48,6 +50,7 @@ def responses_picture(model: Model, training: TrainingSet) -> Figure:
 
 
 def _draw_means(axes: Axes, times: Floats, traces: Floats, is_target: Bools) -> None:
+    """Draw the two means of `traces` [epochs, samples], each with its 95% confidence band."""
     sizes = np.sqrt(np.mean(np.square(traces), axis=1))
     axes.axhline(0, color=GREY, linewidth=0.6)
     for name, members, colour, dashes in (("Target", is_target, ORANGE, "-"), ("Non-target", ~is_target, BLUE, "--")):
@@ -60,6 +63,7 @@ def _draw_means(axes: Axes, times: Floats, traces: Floats, is_target: Bools) -> 
 
 @picture
 def effect_picture(summary: Summary) -> Figure:
+    """The time-varying effect with its credible band, above its probability of not being zero."""
     figure = Figure((WIDTH, 4.0))
     effect, nonzero = figure.subplots(2, sharex=True, height_ratios=[2, 1])
     times = 1000 * summary.times
@@ -79,6 +83,7 @@ def effect_picture(summary: Summary) -> Figure:
 
 @picture
 def sequences_picture(validation: Validation) -> Figure:
+    """Accuracy and utility against the number of sequences, beside those of early stopping."""
     figure = Figure((WIDTH, 3.1))
     accuracy, utility = figure.subplots(1, 2)
     sequences = np.arange(1, len(validation.accuracy_by_sequences) + 1)
@@ -100,6 +105,7 @@ def sequences_picture(validation: Validation) -> Figure:
 
 @picture
 def course_picture(choices: Sequence[Choice]) -> Figure:
+    """Each trial's confidence and number of flashes over a typing run. There must be at least one."""
     figure = Figure((WIDTH, 3.9))
     confidence, length = figure.subplots(2, sharex=True)
     for kind, (marker, colour) in _MARKS.items():

@@ -22,6 +22,7 @@ class ModelSection(NamedTuple):
 
 
 def describe_model(model: Model, training: TrainingSet | None = None) -> ModelSection:
+    """Draw the model's figures. The mean responses need `training`."""
     summary, sites = model.summary, locate(model.channels)
     return ModelSection(
         model=model,

@@ -22,15 +22,18 @@ def estimate(share: float) -> str:
 
 
 def duration(seconds: float) -> str:
+    """Such as "2 min 5 s"."""
     minutes, rest = divmod(round(seconds), 60)
     return f"{minutes} min {rest} s" if minutes else f"{rest} s"
 
 
 def counted(number: int, noun: str) -> str:
+    """Such as "no markers", "1 marker" or "2 markers"."""
     return f"{number or 'no'} {noun}{'' if number == 1 else 's'}"
 
 
 def write_page(path: str | Path, template: str, **content: object) -> None:
+    """Render a template of this package with `content`, as a new file that only its owner can read."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("calibration.report", ""),
         autoescape=True,

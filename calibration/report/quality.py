@@ -12,9 +12,11 @@ from decoder.quality.check import ChannelCheck, SignalCheck, assess
 from decoder.recordings import Recording
 from decoder.trials import shown_timing, split_characters
 
+# A larger share of late flashes, or more jitter, is reported as a problem. Chosen, not derived.
 _MANY_LATE = 0.05
 _UNEVEN_MS = 20.0
 # A longer interval, in usual intervals, is a pause or a lost marker rather than jitter.
+# Chosen just under the two intervals that one lost marker leaves.
 _PAUSE = 1.9
 _BEST_FIRST = ("unused", "green", "amber", "red")
 
@@ -37,6 +39,7 @@ class RunQuality:
 
     @property
     def problems(self) -> list[str]:
+        """What was wrong with the signal, the timing or the markers, in sentences for the carer."""
         problems = [*self.signal.problems, *self.recording.warnings]
         if self.late and self.late > _MANY_LATE * self.flashes:
             problems.append(f"{percent(self.late / self.flashes)} of the flashes were late. Close other programs.")
@@ -60,6 +63,7 @@ class Quality:
 
 
 def judge_quality(recordings: Sequence[Recording]) -> Quality:
+    """Check each recording. A problem that not all of them have is listed with the names of those that do."""
     runs = [_judge_run(recording) for recording in recordings]
     checks = defaultdict(list)
     for run in runs:

@@ -49,6 +49,7 @@ def by_importance(summary: Summary) -> Ints:
 
 @picture
 def weights_picture(labels: Sequence[str], summary: Summary) -> Figure:
+    """Bars of the electrodes' weights and selection probabilities, beside a head if any label names a site."""
     sites = locate(labels)
     shown = by_importance(summary)[:MOST_BARS]
     figure = Figure((WIDTH, 4.8 if sites else 1.2 + 0.25 * len(shown)))
@@ -105,6 +106,7 @@ def _draw_head(axes: Axes, sites: dict[int, Site], summary: Summary, colours: Fl
 
 @functools.cache
 def _sites() -> list[Site]:
+    """MNE's standard sites, in an azimuthal equidistant projection about the top of the head."""
     # Both are laid out on a sphere; the finer one is missing from older versions of MNE.
     kind = "spherical_1005" if "spherical_1005" in mne.channels.get_builtin_montages() else "easycap-M1"
     sites = []

@@ -15,8 +15,9 @@ Verdict = Literal["went well", "many errors", "often undecided", "too short", "n
 # The keyboard's names for these keys are part of the marker format.
 _CORRECTIONS = ("<backspace>", "<delete-word>", "<undo>")
 _WAKE = "<wake>"
-# Longer than any pause between characters: flashing had stopped.
+# Chosen to be longer than any pause between characters: flashing had stopped.
 _BREAK_S = 90.0
+# The verdict's limits: a count of selections, then shares. Chosen, not measured on typists.
 _FEWEST_TO_JUDGE = 3
 _MOST_ERRORS = 0.2
 _LEAST_CONFIDENCE = 0.75
@@ -33,6 +34,7 @@ class Choice:
 
     @property
     def kind(self) -> Kind:
+        """How the trial is marked in the report."""
         if self.selection.key is None:
             return "no selection"
         if self.wanted not in (None, self.selection.key):
@@ -50,34 +52,42 @@ class TypingRun:
 
     @property
     def selections(self) -> list[Selection]:
+        """The outcomes that chose a key."""
         return [choice.selection for choice in self.choices if choice.selection.key is not None]
 
     @property
     def undecided(self) -> int:
+        """How many trials selected nothing."""
         return len(self.choices) - len(self.selections)
 
     @property
     def corrections(self) -> int:
+        """How many selections deleted or undid something."""
         return sum(selection.key in _CORRECTIONS for selection in self.selections)
 
     @property
     def accuracy(self) -> float | None:
+        """The share of cued trials that selected the cued key, or None if none was cued."""
         hits = [choice.selection.key == choice.wanted for choice in self.choices if choice.wanted is not None]
         return fmean(hits) if hits else None
 
     @property
     def confidence(self) -> float:
+        """The mean over the selections, of which there must be one."""
         return fmean(selection.confidence for selection in self.selections)
 
     @property
     def flashes(self) -> float:
+        """The mean for a selection, of which there must be one."""
         return fmean(selection.flashes for selection in self.selections)
 
     def per_minute(self, count: int) -> float:
+        """`count` as a rate over the time spent typing."""
         return 60 * count / self.seconds if self.seconds else 0.0
 
     @property
     def verdict(self) -> Verdict:
+        """The report's headline."""
         if not self.selections:
             return "nothing selected"
         if self.undecided > _MOST_UNDECIDED * len(self.choices):
@@ -92,14 +102,15 @@ class TypingRun:
 
 
 def follow_run(recording: Recording) -> TypingRun:
+    """Pair each trial with its outcome, and add up the time spent awake and asleep."""
     markers = [stamped for stamped in recording.markers if not isinstance(stamped.marker, Hello)]
     # The decoder repeats a selection until it is acknowledged; the keyboard takes the first.
     outcomes = {(selection.run, selection.trial): selection for selection in reversed(recording.selections)}
     cancelled = {(marker.run, marker.trial) for _, marker in markers if isinstance(marker, End) and marker.cancelled}
     times = [time for time, _ in markers]
-    steps = [
-        after - before if after > before else 0.0 for before, after in zip(times, times[1:] + times[-1:], strict=True)
-    ]
+    next_times = times[1:] + times[-1:]
+    # Seconds from each marker to the next. A clock that jumps back adds none.
+    steps = [after - before if after > before else 0.0 for before, after in zip(times, next_times, strict=True)]
 
     choices, asleep = [], False
     seconds = {False: 0.0, True: 0.0}

@@ -8,14 +8,21 @@ from decoder.arrays import Floats
 from decoder.signal.filtering import BandPass, Preprocessing
 from decoder.signal.timeline import Stretch, Timeline
 
+# All three are chosen, not derived.
+# How much EEG is kept, and so how far the markers may lag behind it.
 HISTORY_S = 20.0
+# How much is dropped after a break, while the restarted filter settles.
 SETTLE_S = 0.1
 # A longer backward jump is a new clock; after a shorter one, the stretch that was stamped twice is void.
 CLOCK_RESET_S = 5.0
 
 
 class SignalBuffer:
-    """`picks` gives each model channel's column in the source, or None where the source lacks it."""
+    """Smooths the stamps, filters the samples and keeps them in segments, each an unbroken run.
+
+    `sfreq` is the source's rate in Hz. `picks` gives each model channel's column in the source, or None where the
+    source lacks it.
+    """
 
     def __init__(self, preprocessing: Preprocessing, sfreq: float, picks: Sequence[int | None]) -> None:
         self._offsets = preprocessing.times
@@ -36,9 +43,11 @@ class SignalBuffer:
 
     @property
     def epoch_span(self) -> float:
+        """Seconds from a flash to its epoch's last sample."""
         return float(self._offsets[-1])
 
     def push(self, samples: Floats, stamps: Floats) -> None:
+        """Take [n_samples, n_source_channels] with their raw stamps [n_samples], in seconds."""
         if not (timed := np.isfinite(stamps)).all():
             samples, stamps = samples[timed], stamps[timed]
         self._untimed = np.concatenate([self._untimed, samples[:, self._columns]])
@@ -65,6 +74,7 @@ class SignalBuffer:
         damaged = np.isnan(self._samples[before[0] : after[-1] + 1].sum(axis=0))
         if damaged.all():
             return None
+        # Linear interpolation between the samples on either side of each wanted time.
         share = (wanted - times[before]) / (times[after] - times[before])
         values = self._samples[before].T * (1 - share) + self._samples[after].T * share
         values[damaged] = np.nan
@@ -83,6 +93,7 @@ class SignalBuffer:
             self._newest = max(self._newest, float(times[-1]))
 
     def _start_segment(self, start: float) -> None:
+        """Begin again after a break. If the clock was reset, what was kept on the old clock is abandoned."""
         if start < self._newest - CLOCK_RESET_S:
             self._abandoned_at, self._newest, self._length = self._newest, -np.inf, 0
         elif start > self._abandoned_at - CLOCK_RESET_S / 2:
@@ -99,6 +110,7 @@ class SignalBuffer:
         self._length = part.stop
 
     def _make_room(self, needed: int) -> None:
+        """Move the history to the front of the arrays. Their spare half makes this rare."""
         keep = slice(max(0, self._length - self._history), self._length)
         self._length = keep.stop - keep.start
         size = self._history * 3 // 2 + needed

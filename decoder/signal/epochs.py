@@ -16,11 +16,17 @@ from decoder.source import Source
 from decoder.trials import belongs_to
 
 # Filtering costs nearly the same for one sample as for many, so EEG waits until this much is there or an epoch is due.
+# Chosen for speed; it does not change the result.
 _BATCH_S = 0.25
+# A long chunk is fed in pieces, so that its epochs are cut before they leave the buffer. Chosen well under its history.
 _PIECE_S = 4.0
 # Rows and columns that interleave keep two half-sequences open. Patterns that never light every key would keep more.
+# Chosen as twice that.
 _MOST_OPEN = 4
+# Markers that may wait for their EEG. Chosen only to bound memory.
 _MOST_WAITING = 100_000
+# The flashes over which the share of void epochs is told. Chosen: five sequences of a 6x6 keyboard.
+_RECENT_FLASHES = 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,8 +55,10 @@ EpochEvent = Trial | HalfSequence | End
 
 
 class Epocher:
-    """Does no I/O and reads no clock. The events depend neither on the chunks nor on whether EEG or markers come
-    first, so long as markers are less than `buffer.HISTORY_S` behind.
+    """Cuts an epoch for each flash and gathers them into half-sequences, with no I/O and no clock.
+
+    The events depend neither on the chunks nor on whether EEG or markers come first, so long as markers are less than
+    `buffer.HISTORY_S` behind. `missing` holds those of `channels` that the source lacks.
     """
 
     def __init__(self, source: Source, preprocessing: Preprocessing, channels: Sequence[str]) -> None:
@@ -62,7 +70,7 @@ class Epocher:
                 "Set [amplifier] labels, or calibrate on this amplifier."
             )
         self.voided = 0
-        self.recent_voids = deque([False] * 60, maxlen=60)
+        self.recent_voids = deque([False] * _RECENT_FLASHES, maxlen=_RECENT_FLASHES)
         self._buffer = SignalBuffer(preprocessing, source.sfreq, picks)
         self._batch = _BATCH_S * source.sfreq
         self._piece = max(1, round(_PIECE_S * source.sfreq))
@@ -87,6 +95,7 @@ class Epocher:
         return self._filter_waiting() if self._unfiltered >= self._batch or self._epoch_due() else []
 
     def push_marker(self, stamped: Stamped) -> list[EpochEvent]:
+        """Take the next marker, and return the events that are now complete."""
         if np.isfinite(stamped.time):
             self._markers.append(stamped)
         events = self._resolve()
@@ -113,6 +122,7 @@ class Epocher:
         return events
 
     def _resolve(self) -> list[EpochEvent]:
+        """Work through the waiting markers in order, up to the first flash whose EEG is still to come."""
         events: list[EpochEvent] = []
         while self._markers:
             time, marker = self._markers[0]
@@ -132,6 +142,7 @@ class Epocher:
         return events
 
     def _add_flash(self, keys: tuple[int, ...], onset: float, n_keys: int) -> list[HalfSequence]:
+        """Put a flash in the oldest open half-sequence that has lit none of its keys. Return any that this closes."""
         half = next((half for half in self._open if half.lit.isdisjoint(keys)), None)
         if half is None:
             self._open.append(half := _OpenHalf())

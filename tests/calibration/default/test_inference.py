@@ -1,6 +1,6 @@
 import numpy as np
 
-from calibration.latent import Whitened, infer
+from calibration.default.inference import Whitened, infer
 from decoder.estimation.evoked import fit_folds
 from tests.support.evoked import SFREQ, examples
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from calibration.paper_start import find_start, walk_basis
+from calibration.paper.start import find_start, walk_basis
 
 
 @pytest.mark.parametrize("n_samples", [1, 3, 26, 205])

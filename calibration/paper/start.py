@@ -9,13 +9,21 @@ import numpy as np
 
 from decoder.arrays import Floats
 
+# All chosen, not derived; they only move the starting point.
+# A share of the mean variance that is added to the spatial covariance.
 _RIDGE = 0.01
+# Rounds of alternating between the weights and the time course.
 _ROUNDS = 4
+# About this many of the strongest sines are whitened for the first time course, and the weaker ones are damped.
+_WHITENED_SINES = 20
 
 
 @dataclass(frozen=True)
 class Start:
-    """Rough posterior means and spreads. `weight_axes` [C, C] has the spread of the raw weights along each column."""
+    """Rough posterior means and standard deviations: the walk's are [samples], and the raw weights' [channels].
+
+    Each column of `weight_axes` [channels, channels] is a principal axis of the raw weights, scaled by its spread.
+    """
 
     sigma: float
     walk_mean: Floats
@@ -38,18 +46,22 @@ def walk_basis(n_samples: int) -> Floats:
 
 
 def find_start(centred: Floats, score: Floats, basis: Floats) -> Start:
-    """Alternate between the two factors, from epochs [N, F, C, T] centred in each half-sequence.
+    """Alternate between the two factors, from epochs [n, flashes, channels, samples] centred in each half-sequence.
 
-    `score` [C, T] is the sum of the target epochs, which is the likelihood's gradient at zero.
+    `score` [channels, samples] is the sum of the target epochs, which is the log likelihood's gradient at zero. Each
+    factor in turn takes one Newton step from zero, where the curvature is the epochs' scatter over the flashes' count.
     """
     _, n_flashes, n_channels, n_samples = centred.shape
     epochs = centred.reshape(-1, n_channels, n_samples)
     temporal = _first_time_course(epochs, score, basis)
     for _ in range(_ROUNDS):
+        # The weights, given the time course.
         projected = epochs @ temporal.astype(epochs.dtype)
         curvature = (projected.T @ projected).astype(float) / n_flashes
         # A weight's prior variance is 1 / n_channels.
         weights = _unit(np.linalg.solve(curvature + n_channels * np.eye(n_channels), score @ temporal))
+
+        # Sigma and the walk, given the weights.
         latent = weights.astype(epochs.dtype) @ epochs @ basis.T
         information = np.square(latent).sum(0) / n_flashes
         gradient = basis @ (weights @ score)
@@ -75,16 +87,23 @@ def _first_time_course(epochs: Floats, score: Floats, basis: Floats) -> Floats:
     """The leading singular vector of the score, whitened in space and between sines, slow sines first."""
     n_channels, n_samples = score.shape
     spatial = (epochs @ epochs.transpose(0, 2, 1)).sum(0, dtype=float)
-    values, vectors = np.linalg.eigh(spatial + _RIDGE * np.trace(spatial) / n_channels * np.eye(n_channels))
+    ridge = _RIDGE * np.trace(spatial) / n_channels
+    values, vectors = np.linalg.eigh(spatial + ridge * np.eye(n_channels))
+    spatial_whitener = (vectors / np.sqrt(values)).T
+
     flat = epochs.reshape(-1, n_samples)
-    power = ((basis @ (flat.T @ flat)) * basis).sum(1)
-    damped = power + np.quantile(power, 1 - min(20 / n_samples, 0.9)) + _RIDGE**3 * power.max()
-    _, _, courses = np.linalg.svd((vectors / np.sqrt(values)).T @ score @ basis.T / np.sqrt(damped), False)
-    temporal = courses[0] / np.sqrt(damped) @ basis
+    sine_power = ((basis @ (flat.T @ flat)) * basis).sum(1)
+    floor = np.quantile(sine_power, 1 - min(_WHITENED_SINES / n_samples, 0.9))
+    sine_scale = np.sqrt(sine_power + floor + _RIDGE**3 * sine_power.max())
+
+    whitened_score = spatial_whitener @ score @ basis.T / sine_scale
+    _, _, courses = np.linalg.svd(whitened_score, full_matrices=False)
+    temporal = courses[0] / sine_scale @ basis
     return temporal / (flat @ temporal.astype(flat.dtype)).std()
 
 
 def _likeliest_sigma(gradient: Floats, information: Floats) -> float:
+    """The sigma with the highest marginal likelihood, given each sine's gradient and information, [samples]."""
     # The grid starts where the prior's log-odds have some spread, so that a weak response still has a gradient.
     variances = np.geomspace(1, 1e9, 91)[:, None] / information.max()
     precision = 1 + variances * information
