@@ -1,21 +1,20 @@
 """BCI2000's P3Speller runs: a text header, then frames of samples and bit-packed states."""
 
-import itertools
 import re
 from pathlib import Path
 
 import numpy as np
 
 from decoder.arrays import Bools, Floats, Ints
-from decoder.recordings import flashes
-from decoder.recordings.bci2000_header import Header, Matrix, parse_header
-from decoder.recordings.limits import COPY_AGAIN, Unreadable, check_claim, check_keys
-from decoder.recordings.names import STANDARD_KEYS, key_name, key_names, make_source, to_microvolts
+from decoder.recordings import bci2000_menus, flashes
+from decoder.recordings.bci2000_header import Header, parse_header, quantity
+from decoder.recordings.coded_runs import check_grid
+from decoder.recordings.limits import COPY_AGAIN, Unreadable, check_claim
+from decoder.recordings.names import key_name, make_source, to_microvolts
 from decoder.recordings.recording import Recording
 
 FORMAT = "BCI2000"
 
-_QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)(\D*)")
 _FLASHING_PHASE = 2
 _FREE_SPELLING = "1"
 
@@ -24,7 +23,7 @@ def recognises(head: bytes) -> bool:
     return head.lstrip().startswith((b"BCI2000V=", b"HeaderLen="))
 
 
-def read(path: Path) -> Recording:
+def read(path: Path, rate: float | None) -> Recording:
     data = path.read_bytes()
     header = parse_header(data)
     if "StimulusCode" not in header.states or not {"NumMatrixColumns", "TextToSpell"} & header.parameters.keys():
@@ -33,9 +32,8 @@ def read(path: Path) -> Recording:
         )
     n_frames, remainder = divmod(len(data) - header.n_bytes, header.frame.itemsize)
     frames = np.frombuffer(data, header.frame, n_frames, header.n_bytes)
-    rate, unit = _quantity(header.value("SamplingRate"), "SamplingRate")
     samples, units = _calibrate(header, frames["signal"])
-    sfreq = rate * 1000 if unit == "kHz" else rate
+    sfreq = _sampling_rate(header, rate)
     source = make_source(path.stem, sfreq, header.n_channels, header.values("ChannelNames"), units)
 
     def state(name: str) -> Ints:
@@ -48,7 +46,10 @@ def read(path: Path) -> Recording:
     onsets = flashes.find_onsets(begun if begun.any() else shown)
     labels = np.cumsum(phase != _FLASHING_PHASE)[onsets] if (phase[onsets] == _FLASHING_PHASE).all() else None
     groups = flashes.split_characters(onsets / sfreq, labels)
-    keyboards = _keyboards(header, state("SelectedTarget"), [onsets[group] for group in groups])
+    trials = [onsets[group] for group in groups]
+    keyboards = bci2000_menus.keyboards(header, state("SpellerMenu"), state("SelectedTarget"), trials)
+    if keyboards and not bci2000_menus.states_its_size(header):
+        check_grid(codes[onsets], [], keyboards[0], rows_first=False)
     flagged = (state("StimulusType")[onsets] > 0) & (header.value("InterpretMode") != _FREE_SPELLING)
     # Checkerboard builds of the speller list a flash's keys in Targ01, Targ02, ... and their number in Targ00.
     listed = [state(name)[onsets] for name in sorted(header.states) if re.fullmatch(r"Targ\d\d", name)]
@@ -65,7 +66,7 @@ def read(path: Path) -> Recording:
         return characters
 
     # Version 1 numbers the columns first and later versions the rows; the text to spell has the last word.
-    usual = not _is_version_1(header)
+    usual = not bci2000_menus.is_version_1(header)
     characters = max(reading(usual), reading(not usual), key=lambda each: _agreement(each, header.value("TextToSpell")))
 
     warnings = []
@@ -75,11 +76,13 @@ def read(path: Path) -> Recording:
     return flashes.join_runs(path.name, FORMAT, source, [flashes.Run(samples, characters)], on_s, warnings)
 
 
-def _quantity(text: str, name: str) -> tuple[float, str]:
-    match = _QUANTITY.fullmatch(text)
-    if not match or not np.isfinite(float(match[1])):
-        raise Unreadable(f"its {name} is {text[:20]!r}, which is not a number. {COPY_AGAIN}")
-    return float(match[1]), match[2]
+def _sampling_rate(header: Header, given: float | None) -> float:
+    if not header.value("SamplingRate"):
+        if given is None:
+            raise Unreadable("its header has no SamplingRate. Give the rate with --rate HZ.")
+        return given
+    rate, unit = quantity(header.value("SamplingRate"), "SamplingRate")
+    return rate * 1000 if unit == "kHz" else rate
 
 
 def _calibrate(header: Header, raw: np.ndarray) -> tuple[Floats, list[str]]:
@@ -87,10 +90,10 @@ def _calibrate(header: Header, raw: np.ndarray) -> tuple[Floats, list[str]]:
     offsets, gains, units = np.zeros(header.n_channels), np.ones(header.n_channels), [""] * header.n_channels
     for channel, text in enumerate(header.values("SourceChOffset")[: header.n_channels]):
         if text != "auto":
-            offsets[channel] = _quantity(text, "SourceChOffset")[0]
+            offsets[channel] = quantity(text, "SourceChOffset")[0]
     for channel, text in enumerate(header.values("SourceChGain")[: header.n_channels]):
         if text != "auto":
-            gain, unit = _quantity(text, "SourceChGain")
+            gain, unit = quantity(text, "SourceChGain")
             factor = to_microvolts(unit or "uV")
             gains[channel], units[channel] = (gain * factor, "uV") if factor else (gain, unit)
     with np.errstate(invalid="ignore", over="ignore"):
@@ -108,51 +111,6 @@ def _state(header: Header, vectors: np.ndarray, name: str) -> Ints:
     for place, byte in enumerate(range(first // 8, (first + n_bits + 7) // 8)):
         values |= vectors[:, byte].astype(np.int64) << 8 * place
     return (values >> first % 8) & ((1 << n_bits) - 1)
-
-
-def _counts(header: Header, name: str) -> list[int]:
-    """A size for each menu. The earliest spellers were always 6x6 and did not say so."""
-    return [int(_quantity(text, name)[0]) for text in header.values(name)] or [6]
-
-
-def _is_version_1(header: Header) -> bool:
-    return "TargetDefinitions" not in header.parameters
-
-
-def _keyboards(header: Header, selected: Ints, trials: list[Ints]) -> list[flashes.Keyboard]:
-    """Return each trial's keyboard, following the keys that the person selected to change menu."""
-    definitions = header.matrix("TargetDefinitionMatrix" if _is_version_1(header) else "TargetDefinitions")
-    menus = [row[0] for row in definitions.rows if row and isinstance(row[0], Matrix)] or [definitions]
-    first = int(_quantity(header.value("FirstActiveMenu") or "1", "FirstActiveMenu")[0]) - 1 if len(menus) > 1 else 0
-    visited = [_keyboard(header, menus, first)]
-    keyboards = visited[: len(trials)]
-    for before, after in itertools.pairwise(trials):
-        between = selected[before[-1] : after[0]]
-        choices = between[(between > 0) & (between <= len(visited[-1].keys))]
-        key = visited[-1].keys[choices[-1] - 1] if len(choices) else ""
-        if (jump := re.fullmatch(r"<gto-?#?(\d{1,4})>", key)) and 0 < int(jump[1]) <= len(menus):
-            visited.append(_keyboard(header, menus, int(jump[1]) - 1))
-        elif key == "<bk>" and len(visited) > 1:
-            visited.pop()
-        keyboards.append(visited[-1])
-    return keyboards
-
-
-def _keyboard(header: Header, menus: list[Matrix], menu: int) -> flashes.Keyboard:
-    columns, rows = _counts(header, "NumMatrixColumns"), _counts(header, "NumMatrixRows")
-    if not 0 <= menu < min(len(menus), len(columns), len(rows)):
-        raise Unreadable(f"its header does not give the size of its keyboard. {COPY_AGAIN}")
-    check_claim("columns", columns[menu], 1, 1024)
-    n_keys = columns[menu] * rows[menu]
-    check_keys(n_keys)
-    labels = [_label(row) for row in menus[menu].rows] or list(STANDARD_KEYS)
-    return flashes.Keyboard(key_names((labels + [""] * n_keys)[:n_keys]), columns[menu])
-
-
-def _label(definition: list[str | Matrix]) -> str:
-    """A key's definition starts with what it shows, then what it enters."""
-    shown, entered, *_ = [*(cell if isinstance(cell, str) else "" for cell in definition), "", ""]
-    return entered or shown
 
 
 def _listed_keys(keyboard: flashes.Keyboard, lists: Ints) -> Bools:

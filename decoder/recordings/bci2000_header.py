@@ -12,6 +12,7 @@ _MAX_HEADER_BYTES = 16 * 2**20
 _MAX_STATE_BYTES = 65_536
 _MAX_NESTING = 4
 _SAMPLE_TYPES = {"int16": "<i2", "int32": "<i4", "float32": "<f4"}
+_QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)(\D*)")
 _CLOSERS = {"{": "}", "[": "]"}
 
 
@@ -75,6 +76,14 @@ def parse_header(data: bytes) -> Header:
             states[words[0]] = (8 * int(words[3]) + int(words[4]), int(words[1]))
     frame = np.dtype([("signal", _SAMPLE_TYPES[sample_type], (n_channels,)), ("states", "u1", (n_state_bytes,))])
     return Header(n_bytes, frame, n_channels, states, parameters, lists)
+
+
+def quantity(text: str, name: str) -> tuple[float, str]:
+    """Split the value of the parameter `name`, such as 256Hz, into its number and its unit."""
+    match = _QUANTITY.fullmatch(text)
+    if not match or not np.isfinite(float(match[1])):
+        raise Unreadable(f"its {name} is {text[:20]!r}, which is not a number. {COPY_AGAIN}")
+    return float(match[1]), match[2]
 
 
 def _unescape(word: str) -> str:

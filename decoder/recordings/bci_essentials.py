@@ -14,7 +14,7 @@ _BOUNDARY = re.compile(r"(?i)(?:p300)?(?:singleflash)?(?:trial)?(?:started|start
 
 
 def to_markers(texts: Sequence[tuple[float, str]]) -> tuple[Stamped, ...]:
-    """The markers do not say what the objects show or where they are, so keys are named by number, in a square."""
+    """The markers do not say what the objects show or where they are, so keys are named by number."""
     trials: dict[tuple[int, int, int], list[tuple[float, list[int]]]] = {}
     n_boundaries = 0
     for time, text in texts:
@@ -27,10 +27,21 @@ def to_markers(texts: Sequence[tuple[float, str]]) -> tuple[Stamped, ...]:
 
     characters = []
     for (_, n_keys, target), shown in trials.items():
-        keyboard = flashes.Keyboard(tuple(map(str, range(n_keys))), math.ceil(math.sqrt(n_keys)))
+        keyboard = _keyboard(n_keys, {frozenset(keys) for _, keys in shown})
         onsets, lit = np.array([time for time, _ in shown]), keyboard.lit([keys for _, keys in shown])
         # Outside training the target is -1 or a number beyond the objects.
         known = target if 0 <= target < n_keys else None
         for group in [np.arange(len(onsets))] if n_boundaries else flashes.split_characters(onsets):
             characters.append(flashes.Character(keyboard, onsets[group], lit[group], known))
     return flashes.make_markers(sorted(characters, key=lambda character: character.onsets[0]), on_s=0)
+
+
+def _keyboard(n_keys: int, groups: set[frozenset[int]]) -> flashes.Keyboard:
+    """Return the grid whose rows and columns are the groups that flashed, or a square if there is none."""
+    keys = tuple(map(str, range(n_keys)))
+    for n_columns in (n for n in range(2, n_keys) if n_keys % n == 0):
+        keyboard = flashes.Keyboard(keys, n_columns)
+        lines = {frozenset(np.flatnonzero(line).tolist()) for line in keyboard.rows_and_columns(rows_first=True)}
+        if groups <= lines:
+            return keyboard
+    return flashes.Keyboard(keys, math.ceil(math.sqrt(n_keys)))

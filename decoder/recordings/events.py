@@ -43,6 +43,8 @@ _TIME_COLUMNS = ("onset", "sample", "onset_ms")
 _YES = re.compile(r"(?i)1([.,]0*)?|true|yes|target|wahr|vrai")
 _NO = re.compile(r"(?i)0([.,]0*)?|false|no|non[-_ ]?target|falsch|faux")
 _MIN_STEP_S = 0.01
+# Chosen: two passes over 36 keys that flash singly.
+_FLASHES_TO_SEE_EVERY_KEY = 72
 
 
 @dataclass(frozen=True)
@@ -99,6 +101,8 @@ def read_events(path: Path, sfreq: float) -> Events:
     best, *others = sorted((_read_characters(table, onsets, rows_first) for rows_first in orders), key=_Reading.misfit)
     if best.conflicts:
         raise table.error(best.conflicts[0], "the target flags do not fit this character's target. Correct one.")
+    if not table.has("keyboard"):
+        _check_default_keyboard(path, best.characters)
     warnings = []
     if best.n_unexplained and any(character.target is None for character in best.characters):
         warnings.append(f"In {path.name}, the target flags of {best.n_unexplained} characters fit no single key.")
@@ -112,6 +116,21 @@ def read_events(path: Path, sfreq: float) -> Events:
     ends = starts + np.nan_to_num(gaps.numbers("duration"))
     spans = list(zip(starts.tolist(), ends.tolist(), strict=True))
     return Events(best.characters, on_s, spans, warnings, _time_column(table) == "sample")
+
+
+def _check_default_keyboard(path: Path, characters: list[flashes.Character]) -> None:
+    """Refuse a table that names no keyboard, if its flashes show that it was not the default one."""
+    if sum(len(character.lit) for character in characters) < _FLASHES_TO_SEE_EVERY_KEY:
+        return
+    keyboard = flashes.STANDARD_KEYBOARD
+    groups = np.unique(np.vstack([character.lit for character in characters]), axis=0)
+    lines = keyboard.rows_and_columns(rows_first=True)
+    are_lines = (groups[:, None] == lines).all(axis=2).any(axis=1).all()
+    if not groups.any(axis=0).all() or (are_lines and len(groups) < len(lines)):
+        raise SpellerError(
+            f"{path} never flashes part of the default 6x6 keyboard, so it had another. "
+            "Give it in a `keyboard` column, as in ABC|DEF."
+        )
 
 
 def _time_column(table: Table) -> str:

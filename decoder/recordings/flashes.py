@@ -7,7 +7,7 @@ import numpy as np
 
 from decoder.arrays import Bools, Floats, Ints
 from decoder.markers import End, Flash, FlashTiming, Hello, Stamped, Trial
-from decoder.recordings.limits import Unreadable
+from decoder.recordings.limits import Unreadable, check_keys
 from decoder.recordings.names import STANDARD_KEYS
 from decoder.recordings.recording import Recording
 from decoder.source import Source
@@ -41,6 +41,13 @@ class Keyboard:
 
 
 STANDARD_KEYBOARD = Keyboard(STANDARD_KEYS, 6)
+
+
+def unnamed_keyboard(n_rows: int, n_columns: int) -> Keyboard:
+    """A grid whose file does not say what the keys show. R2C3 is the key in row 2 and column 3."""
+    check_keys(n_rows * n_columns)
+    keys = (f"R{row + 1}C{column + 1}" for row in range(n_rows) for column in range(n_columns))
+    return Keyboard(tuple(keys), n_columns)
 
 
 @dataclass(frozen=True)

@@ -61,7 +61,7 @@ def _read_with_own_flashes(path: Path, head: bytes, stream: str, rate: float | N
     if xdf.recognises(head):
         return xdf.read(path, stream, rate)
     if bci2000.recognises(head):
-        return bci2000.read(path)
+        return bci2000.read(path, rate)
     if bigp3bci.recognises(head):
         return bigp3bci.read(path)
-    return matlab.read(path) if matlab_file.recognises(head) else None
+    return matlab.read(path, rate) if matlab_file.recognises(head) else None

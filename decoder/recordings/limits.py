@@ -17,6 +17,10 @@ class Unreadable(Exception):
     """The cause and the remedy. `read_recording` puts the file's name in front."""
 
 
+def not_continuous(what: str) -> Unreadable:
+    return Unreadable(f"this is {what}, not continuous EEG. Give the recording that it was made from.")
+
+
 def check_file_size(n_bytes: int) -> None:
     if n_bytes > MAX_FILE_BYTES:
         raise Unreadable(f"it holds over {MAX_FILE_BYTES // 2**30} GB, which is the limit. Split it into runs.")

@@ -8,11 +8,12 @@ import math
 import struct
 import zlib
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from decoder.recordings.limits import MAX_FILE_BYTES, Unreadable, check_file_size, damage_refused
+from decoder.recordings.limits import MAX_FILE_BYTES, check_file_size, damage_refused
 
 _HEADER_BYTES = 128
 _MATRIX, _COMPRESSED, _UTF8 = 14, 15, 16
@@ -38,13 +39,22 @@ def recognises(head: bytes) -> bool:
     return head.startswith(b"MATLAB") and b"MAT-file" in head[:_HEADER_BYTES]
 
 
+def read(path: Path) -> tuple[dict[str, Any], bool]:
+    """Return what `load` does, for a file of any version."""
+    with path.open("rb") as file:
+        is_hdf5 = file.read(_HEADER_BYTES).startswith(b"MATLAB 7.3")
+    if not is_hdf5:
+        return load(path.read_bytes())
+    from decoder.recordings import matlab_hdf5
+
+    return matlab_hdf5.load(path), False
+
+
 def load(data: bytes) -> tuple[dict[str, Any], bool]:
     """Return the variables, and whether the file is cut short.
 
     Numbers come as arrays of two or more axes, text as a list of rows, cells as lists, and structs as lists of dicts.
     """
-    if data.startswith(b"MATLAB 7.3"):
-        raise Unreadable("it is in MATLAB's version 7.3 format. Load it in MATLAB and save it again with -v7.")
     parser = _Parser(">" if data[126:128] == b"MI" else "<")
     variables = {}
     with damage_refused("MATLAB"):

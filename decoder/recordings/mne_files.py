@@ -1,4 +1,4 @@
-"""Any file that MNE opens, with its flashes in an events table."""
+"""Any file that MNE opens, with its flashes in an events table or in OpenViBE's stimulations."""
 
 import bisect
 import re
@@ -15,9 +15,16 @@ import numpy as np
 
 from decoder.arrays import Floats
 from decoder.errors import SpellerError
-from decoder.recordings import flashes
+from decoder.recordings import flashes, gdf_events, gzipped, openvibe
 from decoder.recordings.events import Events, find_events, read_events
-from decoder.recordings.limits import Unreadable, check_channels, check_file_size, damage_refused
+from decoder.recordings.limits import (
+    COPY_AGAIN,
+    Unreadable,
+    check_channels,
+    check_file_size,
+    damage_refused,
+    not_continuous,
+)
 from decoder.recordings.names import make_source
 from decoder.recordings.recording import Recording
 from decoder.source import Source
@@ -38,8 +45,8 @@ _SIGNATURES = {
 _MAX_STEP_S = 3.0
 _FOLDER_FORMATS = (".mff", ".ds", ".mefd")
 _UNKNOWN = (
-    "this is not a recording in a known format. XDF, BCI2000, bigP3BCI and the BNCI and BCI Competition MATLAB files "
-    "can be read, and so can any file that MNE opens if it has an events table."
+    "this is not a recording in a known format. XDF, BCI2000, bigP3BCI, OpenViBE's GDF and the BNCI and BCI "
+    "Competition MATLAB files can be read, and so can any file that MNE opens if it has an events table."
 )
 
 
@@ -62,10 +69,8 @@ def read(path: Path, head: bytes, table: Path | None) -> Recording:
     name = _SIGNATURES[suffix][0] if suffix else path.suffix.lstrip(".").upper()
     table = table or find_events(path)
     if table is None:
-        no_table = f"this {name} file does not say which keys flashed. Give an events table with --events."
-        raise Unreadable(no_table if suffix else _UNKNOWN)
-    with damage_refused(name) if suffix else _as_unknown(), _named_for_mne(path, suffix) as readable:
-        source, samples, first_sample, notes = _load(readable, path.stem)
+        return _read_without_table(path, head, suffix, name)
+    source, samples, first_sample, notes = _open(path, head, suffix, name)
     events = read_events(table, source.sfreq)
     if first_sample and events.in_samples:
         notes.append(
@@ -76,6 +81,45 @@ def read(path: Path, head: bytes, table: Path | None) -> Recording:
     run = flashes.Run(samples, characters, events.gaps)
     format = f"{name} with an events table"
     return flashes.join_runs(path.name, format, source, [run], events.on_s, [*notes, *events.warnings])
+
+
+def _read_without_table(path: Path, head: bytes, suffix: str, name: str) -> Recording:
+    """Only OpenViBE's GDF says for itself which keys flashed."""
+    if head.startswith(b"GDF 1"):
+        source, samples, _, notes = _open(path, head, suffix, name)
+        with damage_refused(name):
+            positions, codes = gdf_events.read_events(path)
+        inside = (positions >= 0) & (positions < len(samples))
+        if events := openvibe.speller_events(positions[inside] / source.sfreq, codes[inside]):
+            run = flashes.Run(samples, events.characters)
+            return flashes.join_runs(path.name, openvibe.FORMAT, source, [run], events.on_s, notes + events.warnings)
+        if notes:
+            raise Unreadable(f"this GDF file is cut short, and its events were at the end. {COPY_AGAIN}")
+    _refuse_other_fif(path, head)
+    no_table = f"this {name} file does not say which keys flashed. Give an events table with --events."
+    raise Unreadable(no_table if suffix else _UNKNOWN)
+
+
+def _open(path: Path, head: bytes, suffix: str, name: str) -> tuple[Source, Floats, int, list[str]]:
+    """Return the source, the samples in microvolts, MNE's number for the first sample, and warnings."""
+    try:
+        with damage_refused(name) if suffix else _as_unknown(), _named_for_mne(path, suffix) as readable:
+            return _load(readable, path.stem)
+    except Unreadable:
+        _refuse_other_fif(path, head)
+        raise
+
+
+def _refuse_other_fif(path: Path, head: bytes) -> None:
+    """MNE saves epochs, averages and much else as FIF. They are sound files, but not recordings."""
+    if not re.match(_SIGNATURES[".fif"][1], gzipped.unpacked_head(head)):
+        return
+    import mne
+
+    with warnings.catch_warnings(action="ignore"), mne.utils.catch_logging(verbose="error"):
+        kind = mne.what(path)
+    if kind in ("epochs", "evoked", "ica", "cov", "forward", "inverse"):
+        raise not_continuous(f"an MNE {kind} file") from None
 
 
 @contextmanager

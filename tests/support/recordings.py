@@ -5,6 +5,7 @@ import struct
 from dataclasses import dataclass
 
 import edfio
+import h5py
 import numpy as np
 import scipy.io
 from hypothesis import strategies as st
@@ -121,6 +122,32 @@ def mat_file(variables, *, compress=True):
     file = io.BytesIO()
     scipy.io.savemat(file, variables, do_compression=compress)
     return file.getvalue()
+
+
+def mat73_file(variables):
+    """As MATLAB saves with -v7.3: HDF5 after a 512-byte header, with axes reversed and cells as references."""
+
+    def store(group, name, value):
+        if isinstance(value, dict):
+            node, kind = group.create_group(name), "struct"
+            for field, item in value.items():
+                store(node, field, item)
+        elif isinstance(value, str):
+            node, kind = group.create_dataset(name, data=np.array([[ord(each)] for each in value], "u2")), "char"
+        elif np.asarray(value).dtype == object:
+            cells = group.file.require_group("#refs#")
+            references = [[store(cells, str(len(cells)), item).ref] for item in value]
+            node, kind = group.create_dataset(name, data=references, dtype=h5py.ref_dtype), "cell"
+        else:
+            node, kind = group.create_dataset(name, data=np.atleast_2d(value).T.astype(float)), "double"
+        node.attrs["MATLAB_class"] = np.bytes_(kind)
+        return node
+
+    file = io.BytesIO()
+    with h5py.File(file, "w", userblock_size=512) as root:
+        for name, value in variables.items():
+            store(root, name, value)
+    return (b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\x02IM").ljust(512, b"\0") + file.getvalue()[512:]
 
 
 def xdf_chunk(tag, content):

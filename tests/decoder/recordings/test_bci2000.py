@@ -102,6 +102,54 @@ def test_menus_follow_the_selections(tmp_path):
     assert spelt(recording) == "<gto2>1<bk>B"
 
 
+def menu_file(forward, back, **states):
+    """Two menus that share one size, on which the person attends to keys 4, 1, 4 and 2."""
+    menus = f"2 1 {{ matrix 4 2 A A B B C C go {forward} }} {{ matrix 4 2 1 1 2 2 3 3 back {back} }}"
+    run = Spelling([3, 0, 3, 1], grid_lines(2, 2, rows_first=True))
+    character = np.searchsorted(run.starts - 50, np.arange(len(run.codes)), side="right") - 1
+    states = {name: np.array(values)[character] for name, values in states.items()}
+    return bci2000_file(run, bci2000_parameters(TargetDefinitions=menus, n_rows=2, n_columns=2), states=states)
+
+
+@pytest.mark.parametrize(
+    ("forward", "back"), [("<GOTO2>", "<BACK>"), ("go%20<GTO%202>", "<BS>.<BK>"), ("<GTO#2>x", "<GOTO1>")]
+)
+def test_menus_follow_every_spelling_of_their_commands(tmp_path, forward, back):
+    recording = read_bytes_as_recording(tmp_path, menu_file(forward, back, SelectedTarget=[0, 4, 1, 4]))
+    assert [trial.keys[0] for trial in recording.trials] == ["A", "1", "1", "A"]
+
+
+def test_the_menu_state_outranks_the_selections(tmp_path):
+    file = menu_file("<GTO2>", "<BK>", SelectedTarget=[0, 4, 1, 4], SpellerMenu=[2, 1, 1, 2])
+    assert [trial.keys[0] for trial in read_bytes_as_recording(tmp_path, file).trials] == ["1", "A", "A", "1"]
+    with pytest.raises(SpellerError, match="shows menu 3"):
+        read_bytes_as_recording(tmp_path, menu_file("<GTO2>", "<BK>", SpellerMenu=[1, 3, 1, 1]))
+
+
+@pytest.mark.parametrize(
+    ("definitions", "keys"),
+    [
+        ("A 1 B 1 C 1 D 1", ("A", "B", "C", "D")),
+        ("yes %20 no %20 hot %20 cold %20", ("YES", "NO", "HOT", "COLD")),
+        ("cat x dog x Del <BS> Rub <BS>", ("CAT", "DOG", "<backspace>", "<backspace>")),
+    ],
+)
+def test_keys_that_type_the_same_text_keep_their_captions(tmp_path, definitions, keys):
+    parameters = bci2000_parameters(TargetDefinitions=f"4 2 {definitions}", n_rows=2, n_columns=2)
+    file = bci2000_file(Spelling([1], grid_lines(2, 2, rows_first=True)), parameters)
+    assert read_bytes_as_recording(tmp_path, file).trials[0].keys == keys
+
+
+def test_neither_a_missing_rate_nor_a_missing_size_is_made_up(tmp_path):
+    file = bci2000_file(RUN, bci2000_parameters(SamplingRate="%"))
+    with pytest.raises(SpellerError, match="--rate"):
+        read_bytes_as_recording(tmp_path, file)
+    assert read_bytes_as_recording(tmp_path, file, rate=200).source.sfreq == 200
+    small = Spelling([0, 1], grid_lines(4, 4, rows_first=False))
+    with pytest.raises(SpellerError, match="8 stimulus codes"):
+        read_bytes_as_recording(tmp_path, bci2000_file(small, {"SamplingRate": 240, "TextToSpell": "%"}))
+
+
 def test_checkerboard_flashes_come_from_their_own_states(tmp_path):
     run = Spelling([2], [(0, 3), (1, 2), (0, 2), (1, 3)])
     keys = np.array([(0, 0), *run.groups])[run.codes] + 1

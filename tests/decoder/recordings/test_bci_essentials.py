@@ -1,7 +1,7 @@
 from decoder.markers import Flash, Trial
 from decoder.recordings import read_recording
 from decoder.recordings.bci_essentials import to_markers
-from tests.support.recordings import lit_keys, spelt
+from tests.support.recordings import grid_lines, lit_keys, spelt
 
 
 def trials_and_flashes(texts):
@@ -23,3 +23,9 @@ def test_trials_end_at_their_markers_and_junk_is_skipped():
 
 def test_without_trial_markers_a_pause_ends_a_trial():
     assert trials_and_flashes([(time, "p300,s,9,99,0") for time in (0, 0.2, 0.4, 5, 5.2)])[0] == [None, None]
+
+
+def test_rows_and_columns_show_the_grid():
+    lines = grid_lines(2, 8, rows_first=True)
+    markers = to_markers([(n / 5, f"p300,m,16,3,{','.join(map(str, keys))}") for n, keys in enumerate(lines)])
+    assert [marker.columns for _, marker in markers if isinstance(marker, Trial)] == [8]

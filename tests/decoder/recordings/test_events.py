@@ -4,7 +4,7 @@ from hypothesis import given
 
 from decoder.errors import SpellerError
 from decoder.recordings.events import find_events, read_events
-from tests.support.recordings import KEYS, damaged, spelling
+from tests.support.recordings import KEYS, damaged, grid_lines, spelling
 
 RUN = spelling("BY_", rows_first=True, sequences=1)
 CODES = RUN.flash_codes
@@ -117,3 +117,17 @@ def test_damage_never_crashes(tmp_path_factory, data):
     except SpellerError:
         return
     assert all(each.lit.any(axis=1).all() and np.isfinite(each.onsets).all() for each in characters)
+
+
+@pytest.mark.parametrize(
+    "what",
+    [
+        {"key_indices": [0, 1, 2, 3, 4, 5, 6] * 12},
+        {"code": [f"row{n}" for n in range(1, 6)] * 8 + [f"col{n}" for n in range(1, 7)] * 8},
+        {"key_indices": [" ".join(map(str, keys)) for keys in grid_lines(5, 5, rows_first=True)] * 8},
+    ],
+)
+def test_the_default_keyboard_is_not_assumed_against_the_flashes(tmp_path, what):
+    (cells,) = what.values()
+    with pytest.raises(SpellerError, match="never flashes part of the default 6x6"):
+        events_of(tmp_path, as_csv({"onset": np.arange(len(cells)) / 8} | what))

@@ -11,7 +11,10 @@ from tests.support.recordings import (
     assert_sound_or_refused,
     at_flashes,
     damaged,
+    flash_times,
+    grid_lines,
     lit_keys,
+    mat73_file,
     mat_file,
     read_bytes_as_recording,
     spelling,
@@ -91,13 +94,84 @@ def test_competition_two(tmp_path, labelled):
 
 @pytest.mark.parametrize(("label", "text"), [("StimulusType", "B Y"), ("TargetChar", "B Y"), ("Nothing", "~~~")])
 def test_competition_three(tmp_path, label, text):
-    run = spelling("B_Y", rows_first=False, lead=0)
+    run = spelling("B_Y", rows_first=False, lead=0, step=42)
     variables = competition(run, (3, -1)) | {"Signal": run.signal.reshape(3, -1, 3).astype("f4")}
     variables[label] = "B_Y" if label == "TargetChar" else run.flags.reshape(3, -1)
     recording = read_bytes_as_recording(tmp_path, mat_file(variables))
     assert (spelt(recording), lit_keys(recording)) == (text, run.lit)
     assert (at_flashes(recording) == 100).all()
     assert np.count_nonzero(np.diff(recording.stamps) > 1) == 2
+
+
+def test_the_real_seven_key_file_needs_its_rate_and_has_its_own_keys(data):
+    path = data / "other" / "seven_keys.mat"
+    with pytest.raises(SpellerError, match=r"does not state its sampling rate.*8 channels.*--rate"):
+        read_recording(path)
+    recording = read_recording(path, rate=256)
+    assert (recording.source.sfreq, recording.warnings, "Competition" in recording.format) == (256, (), False)
+    assert recording.trials[0].keys == ("ON", "LEFT", "RIGHT", "UP", "DOWN", "CLOSE", "OPEN")
+    assert spelt(recording) == "~~~DOWN~ONLEFT~RIGHT~OPENCLOSE~UP"
+    assert (len(lit_keys(recording)), set(lit_keys(recording))) == (980, {(key,) for key in range(7)})
+
+
+def by_character(run, **more):
+    n_characters = len(run.targets)
+    variables = competition(run, (n_characters, -1)) | {"StimulusType": run.flags.reshape(n_characters, -1)}
+    return mat_file(variables | {"Signal": run.signal.reshape(n_characters, -1, run.n_channels)} | more)
+
+
+@pytest.mark.parametrize(
+    ("fields", "given", "sfreq", "warning"),
+    [({}, None, 240, "240 Hz was assumed"), ({}, 250, 250, ""), ({"Fs": 512}, None, 512, "")],
+)
+def test_a_rate_is_stated_or_given_before_it_is_assumed(tmp_path, fields, given, sfreq, warning):
+    file = by_character(spelling("BY", rows_first=False, lead=0, step=42), **fields)
+    recording = read_bytes_as_recording(tmp_path, file, rate=given)
+    assert (recording.source.sfreq, len(recording.warnings)) == (sfreq, bool(warning))
+    assert warning in "".join(recording.warnings)
+    assert np.diff(flash_times(recording))[0] == pytest.approx(42 / sfreq)
+
+
+def test_003_takes_its_rate_from_its_rounded_times(tmp_path):
+    run = spelling("BY", rows_first=False, n_channels=8)
+    table = np.vstack([(np.arange(len(run.codes)) / 500).round(3), run.signal.T, run.codes, run.flags])
+    assert read_bytes_as_recording(tmp_path, mat_file({"s": {"train": table}})).source.sfreq == 500
+
+
+@pytest.mark.parametrize(
+    ("grid", "targets", "names", "cause"),
+    [
+        ((5, 5), [0, 7], {}, "10 stimulus codes"),
+        ((7, 7), [0, 9], {}, "14 stimulus codes"),
+        ((8, 4), [0, 5], {}, "not a row and a column"),
+        ((6, 6), [0, 7], {"TargetChar": "QW"}, "such as 'Q', are not where"),
+    ],
+)
+def test_a_keyboard_that_the_flashes_contradict_is_refused(tmp_path, grid, targets, names, cause):
+    run = Spelling(targets, grid_lines(*grid, rows_first=False), lead=0)
+    with pytest.raises(SpellerError, match=cause):
+        read_bytes_as_recording(tmp_path, by_character(run, **names), rate=256)
+
+
+def test_twelve_single_keys_are_not_a_grid_and_named_targets_settle_the_order(tmp_path):
+    singly = by_character(Spelling([2, 11], [(key,) for key in range(12)], lead=0))
+    assert spelt(read_bytes_as_recording(tmp_path, singly, rate=256)) == "312"
+    rows_first = by_character(spelling("BY", rows_first=True, lead=0), TargetChar="BY")
+    assert spelt(read_bytes_as_recording(tmp_path, rows_first, rate=256)) == "BY"
+
+
+def test_008_with_another_grid_follows_its_names(tmp_path):
+    run = Spelling([6], grid_lines(3, 4, rows_first=True))
+    recording = read_bytes_as_recording(tmp_path, mat_file({"data": santa_lucia(run, ROWS[:3] + COLUMNS[:4])}))
+    assert (spelt(recording), lit_keys(recording)) == ("R2C3", run.lit)
+
+
+def test_version_7_3_reads_as_version_5_does(tmp_path):
+    runs = [santa_lucia(spelling(word, rows_first=True), ROWS + COLUMNS) for word in ("ON", "E")]
+    variables = {"data": np.array(runs, dtype=object)}
+    old, new = (read_bytes_as_recording(tmp_path, save(variables)) for save in (mat_file, mat73_file))
+    assert (spelt(new), new.source, new.markers) == ("ONE", old.source, old.markers)
+    np.testing.assert_array_equal(new.samples, old.samples)
 
 
 def test_another_paradigm_is_refused_with_what_it_holds(tmp_path):

@@ -5,7 +5,16 @@ import pytest
 from decoder.errors import SpellerError
 from decoder.recordings import read_recording
 from decoder.recordings.export import export_recording
-from tests.support.recordings import at_flashes, edf_file, lit_keys, mat_file, read_bytes_as_recording, spelling, spelt
+from tests.support.recordings import (
+    at_flashes,
+    edf_file,
+    lit_keys,
+    mat73_file,
+    mat_file,
+    read_bytes_as_recording,
+    spelling,
+    spelt,
+)
 
 RUN = spelling("HI", rows_first=True)
 EDF = edf_file({"EEG Cz": RUN.signal[:, 0], "Pz": RUN.signal[:, 1], "Status": RUN.codes})
@@ -24,11 +33,14 @@ def test_an_edf_under_any_name_with_a_table(tmp_path):
     np.testing.assert_allclose(at_flashes(recording), 100)
 
 
-def test_an_eeglab_file_with_its_table_beside_it(tmp_path):
+@pytest.mark.parametrize("version", [5, 7.3])
+def test_an_eeglab_file_with_its_table_beside_it(tmp_path, version):
     locations = np.array([("Fz",), ("Cz",), ("Pz",)], dtype=[("labels", object)])
     sizes = {"nbchan": 3, "pnts": len(RUN.signal), "trials": 1, "srate": 256.0, "xmin": 0.0, "xmax": 1.0}
     fields = sizes | {"data": RUN.signal.T, "chanlocs": locations, "event": np.zeros(0)}
-    (tmp_path / "sub-1_eeg.set").write_bytes(mat_file({"EEG": fields}))
+    if version == 7.3:
+        fields["chanlocs"] = {"labels": locations["labels"]}
+    (tmp_path / "sub-1_eeg.set").write_bytes((mat73_file if version == 7.3 else mat_file)({"EEG": fields}))
     write_events(tmp_path / "sub-1_events.tsv")
     recording = read_recording(tmp_path / "sub-1_eeg.set")
     assert spelt(recording) == "HI"
@@ -81,3 +93,19 @@ def test_sample_numbers_beside_a_cropped_fif_bring_a_warning(tmp_path):
         "sample,row\n" + "".join(f"{500 + 40 * n},{n + 1}\n" for n in range(6))
     )
     assert "subtract 200" in read_recording(tmp_path / "a_raw.fif", events=table).warnings[0]
+
+
+@pytest.mark.parametrize("with_table", [False, True])
+@pytest.mark.parametrize(
+    ("name", "kind"), [("a-epo.fif", "epochs"), ("a-epo.fif.gz", "epochs"), ("a-ave.fif", "evoked")]
+)
+def test_epochs_and_averages_are_called_what_they_are(tmp_path, name, kind, with_table):
+    epochs = mne.EpochsArray(np.zeros((2, 1, 9)), mne.create_info(["Cz"], 256, "eeg"), verbose="error")
+    (epochs if kind == "epochs" else epochs.average()).save(tmp_path / name, verbose="error")
+    with pytest.raises(SpellerError, match=f"an MNE {kind} file, not continuous EEG"):
+        read_recording(tmp_path / name, events=write_events(tmp_path / "e.tsv") if with_table else None)
+
+
+def test_eeglab_epochs_are_called_what_they_are(tmp_path):
+    with pytest.raises(SpellerError, match="EEGLAB file of epochs"):
+        read_bytes_as_recording(tmp_path, mat_file({"EEG": {"nbchan": 1, "srate": 256, "trials": 40}}))
