@@ -1,6 +1,7 @@
 """Reading config.toml as people really save it."""
 
 import difflib
+import json
 import os
 import re
 import tomllib
@@ -11,11 +12,13 @@ import msgspec
 from msgspec import inspect
 
 from decoder.errors import SpellerError
-from decoder.files.text import read_text
+from decoder.files.text import plain_spaces, read_text
 from decoder.settings import VERSION, Settings
 
 _PATHS = (("screen", "picture"), ("language", "file"), ("network", "keys"), ("storage", "directory"))
+_SENTENCES = (("calibration", "sentence"), ("keyboard", "phrases"))
 _SYNTAX_HINTS = (
+    (r"^```", "Delete this line, which came with text copied from a web page."),
     (r"=\s*-?\d+,\d+", "Write decimals with a point, not a comma."),
     (r"[\u201c\u201d\u2018\u2019]", "Use straight quotes, not curly ones."),
     (r'"[^"]*\\', "Put a Windows path in single quotes."),
@@ -36,8 +39,9 @@ def load_settings(path: Path) -> Settings:
     """Letter case does not matter in names or in choices. Paths are relative to the file."""
     text = read_text(path)
     try:
-        table = _normalise(tomllib.loads(text), inspect.type_info(Settings), "")
+        table = _normalise(_parse(text), inspect.type_info(Settings), "")
         _resolve_paths(table, path.resolve().parent)
+        _space_sentences(table)
         settings = msgspec.convert(table, Settings, strict=False)
     except tomllib.TOMLDecodeError as error:
         raise SpellerError(f"{path}: {_explain_syntax(error, text)}") from None
@@ -48,6 +52,14 @@ def load_settings(path: Path) -> Settings:
     if settings.version > VERSION:
         raise SpellerError(f"{path} has version {settings.version}, from a newer speller. Update this one.")
     return settings
+
+
+def _parse(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError:
+        # Settings pasted from a web page have no-break spaces, which TOML allows only between quotes.
+        return tomllib.loads(plain_spaces(text))
 
 
 def _normalise(value: Any, kind: inspect.Type, place: str) -> Any:
@@ -97,7 +109,30 @@ def _resolve_paths(table: dict[str, Any], folder: Path) -> None:
     for section, name in _PATHS:
         values = table.get(section)
         if isinstance(values, dict) and isinstance(values.get(name), str) and values[name]:
+            _refuse_escapes(values[name], f"[{section}] {name}")
             values[name] = str(folder / os.path.expanduser(values[name]))
+
+
+def _refuse_escapes(path: str, place: str) -> None:
+    r"""Between double quotes, TOML turns the \r and \b of D:\recordings\ben into control characters."""
+    if control := re.search(r"[\x00-\x1f]", path):
+        escape = json.dumps(control[0]).strip('"')
+        raise SpellerError(
+            f"{place} has {escape}, which between double quotes is a control character.\n"
+            r"Put a Windows path in single quotes, as in 'D:\recordings'."
+        )
+
+
+def _space_sentences(table: dict[str, Any]) -> None:
+    def spaced(value: Any) -> Any:
+        if isinstance(value, list):
+            return [spaced(item) for item in value]
+        return plain_spaces(value) if isinstance(value, str) else value
+
+    for section, name in _SENTENCES:
+        values = table.get(section)
+        if isinstance(values, dict) and name in values:
+            values[name] = spaced(values[name])
 
 
 def _explain_syntax(error: tomllib.TOMLDecodeError, text: str) -> str:

@@ -1,13 +1,13 @@
 """Decoding the files that people type, however their editor or spreadsheet saved them."""
 
 import codecs
-import locale
 import re
-import sys
 import unicodedata
+from collections.abc import Iterator
 from pathlib import Path
 
 from decoder.errors import SpellerError
+from decoder.files.code_pages import EAST_ASIAN, find_code_page
 
 MAX_BYTES = 64 * 2**20
 
@@ -20,6 +20,8 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _UTF8_LETTERS = re.compile(rb"\xc3[\x80-\xbf]|\xe2\x80[\x80-\xbf]|(?:[\xce-\xd1][\x80-\xbf]){3}")
+# No-break, thin and ideographic spaces, which word processors and web pages put where a person sees a space.
+_OTHER_SPACES = re.compile(r"[\xa0\u2000-\u200a\u202f\u205f\u3000]")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 
 
@@ -39,22 +41,16 @@ def read_bytes(path: Path, limit: int) -> bytes:
 def read_text(path: Path) -> str:
     """Return the file's text with "\\n" line ends, composed accents and no byte-order mark.
 
-    Text that is not Unicode is read in the system's code page on Windows, and in Windows-1252 elsewhere.
+    Text that is not Unicode is read in the code page that its words show, and refused if they do not.
     """
     data = read_bytes(path, MAX_BYTES + 1)
     if len(data) > MAX_BYTES:
         raise SpellerError(f"{path} is over {MAX_BYTES // 2**20} MB, too large for a text file. Check the name.")
     stray = ""
-    for encoding in _likely_encodings(data):
+    for encoding in _likely_encodings(path, data):
         try:
             text = data.decode(encoding)
-        except UnicodeDecodeError as error:
-            # A code page hardly ever makes a valid UTF-8 letter, so this is UTF-8 with some other text pasted in.
-            if encoding == "utf-8" and _UTF8_LETTERS.search(data) and b"\0" not in data:
-                line = 1 + data.count(b"\n", 0, error.start)
-                raise SpellerError(
-                    f"{path} mixes UTF-8 with another encoding in line {line}. Retype that line."
-                ) from None
+        except UnicodeDecodeError:
             continue
         # Joined files keep a mark in the middle, and DOS tools end a file with Ctrl-Z.
         text = text.replace("\ufeff", "").rstrip("\x1a\x00")
@@ -66,13 +62,36 @@ def read_text(path: Path) -> str:
     raise SpellerError(f"{path} is not plain text{stray or ' in a known encoding'}. Save it as plain text in UTF-8.")
 
 
-def _likely_encodings(data: bytes) -> list[str]:
+def plain_spaces(text: str) -> str:
+    """Return the text with an ordinary space for each no-break or other special one. File names must keep theirs."""
+    return _OTHER_SPACES.sub(" ", text)
+
+
+def _likely_encodings(path: Path, data: bytes) -> Iterator[str]:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
-            return [encoding]
-    encodings = ["utf-8", locale.getencoding() if sys.platform == "win32" else "cp1252"]
+            yield encoding
+            return
+    yield "utf-8"
     # In UTF-16, spaces, line ends and Latin letters all have a zero byte on the same side.
     even, odd = data[::2].count(0), data[1::2].count(0)
     if max(even, odd) > max(4 * min(even, odd), len(data) / 50):
-        encodings.append("utf-16-be" if even > odd else "utf-16-le")
-    return encodings
+        yield "utf-16-be" if even > odd else "utf-16-le"
+    if not _CONTROL.search(data.decode("latin-1").rstrip("\x1a\x00")):
+        yield _code_page(path, data)
+
+
+def _code_page(path: Path, data: bytes) -> str:
+    """Return the encoding of text that is not valid UTF-8, or ask for it to be saved again."""
+    lines = data.splitlines()
+    strays = [number for number, line in enumerate(lines, 1) if line.decode(errors="ignore").encode() != line]
+    is_mostly_utf8 = 2 * len(strays) <= sum(not line.isascii() for line in lines)
+    code_page = find_code_page(data)
+    # Other code pages hardly ever make a valid UTF-8 letter, but the East Asian ones often do.
+    if _UTF8_LETTERS.search(data) and (is_mostly_utf8 or code_page not in (*EAST_ASIAN, None)):
+        raise SpellerError(f"{path} mixes UTF-8 with another encoding in line {strays[0]}. Retype that line.")
+    if code_page is None:
+        raise SpellerError(
+            f"{path} is not in UTF-8 (see line {strays[0]}), and its encoding is unclear. Save it again as UTF-8."
+        )
+    return code_page

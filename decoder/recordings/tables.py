@@ -12,7 +12,7 @@ import numpy as np
 
 from decoder.arrays import Floats
 from decoder.errors import SpellerError
-from decoder.files.text import read_text
+from decoder.files.text import plain_spaces, read_text
 
 _DELIMITERS = "\t;,| "
 _MISSING = {"", "n/a", "na", "nan", "null", "none", "#n/a"}
@@ -80,7 +80,7 @@ def read_table(path: Path, spellings: Mapping[str, str], required: Collection[st
 
     The header is the first line that has one of the `required` names.
     """
-    lines = read_text(path).split("\n")
+    lines = plain_spaces(read_text(path)).split("\n")
     for start, line in enumerate(lines[:_MAX_TITLE_LINES]):
         readings = {delimiter: _names(line, delimiter, spellings) for delimiter in _DELIMITERS}
         delimiter, names = max(readings.items(), key=lambda reading: sum(map(bool, reading[1])))

@@ -2,10 +2,11 @@
 
 import re
 
+from decoder.files.text import plain_spaces
 from speller.language.counts import Counts
 from speller.language.vocabulary import WORD, sentences
 
-_NUMBER = r"(\d{1,18}(?:[.,'\xa0\u202f ]\d{3}){0,5}(?:[.,]\d{1,24})?(?:[eE][-+]?\d{1,2})?)"
+_NUMBER = r"(\d{1,18}(?:[.,' ]\d{3}){0,5}(?:[.,]\d{1,24})?(?:[eE][-+]?\d{1,2})?)"
 _WORDS = r"([^\W\d_][^\d,;\t]{0,80}?)"
 _BETWEEN = r"[\s,;:]+"
 # A list may have a rank before each word, or the count first as `uniq -c` writes it.
@@ -20,7 +21,7 @@ _WORDS_IN_CONTEXT = 200_000
 
 def add_file_text(counts: Counts, text: str, *, mixed: bool = False) -> None:
     """Count a file's words. It is a list with counts if most lines are such; `mixed` judges each line for itself."""
-    lines = [line.replace('"', "").strip(" \t\xa0,;") for line in text.splitlines()]
+    lines = [line.replace('"', "").strip(" \t,;") for line in plain_spaces(text).splitlines()]
     lines = [line for line in lines if line and not line.startswith("#")]
     listed = mixed or sum(bool(_entry(line)) for line in lines[:200]) > len(lines[:200]) / 2
     entries = [_entry(line) if listed else None for line in lines]

@@ -55,6 +55,7 @@ def test_paths_are_relative_to_the_file(tmp_path):
         ("[stopping]\nthreshold = 90", "[stopping] threshold: expected a number < 1"),
         ("[flash]\non_ms = nan", "[flash] on_ms"),
         ("[flash]\non_ms = 30\nON_MS = 40", "given twice"),
+        ("```toml\nversion = 1", "Delete this line"),
         ("version = 2", "newer speller"),
     ],
 )
@@ -62,3 +63,17 @@ def test_a_mistake_is_named(tmp_path, text, message):
     with pytest.raises(SpellerError) as error:
         load(tmp_path, text)
     assert message in str(error.value)
+
+
+@pytest.mark.parametrize("setting", ["storage.directory", "screen.picture", "language.file", "network.keys"])
+def test_a_windows_path_in_double_quotes_is_refused(tmp_path, setting):
+    with pytest.raises(SpellerError, match=r"has \\r, .*\n.*single quotes"):
+        load(tmp_path, rf'{setting} = "D:\recordings\ben"')
+
+
+def test_a_no_break_space_is_a_space_except_in_a_file_name(tmp_path):
+    text = 'calibration.sentence = "A~CAT"\nkeyboard.phrases = ["Thank~you"]\nscreen.picture = "9~PM.png"'
+    settings = load(tmp_path, text.replace("~", "\xa0"))
+    assert (settings.calibration.sentence, settings.keyboard.phrases) == ("A CAT", ("Thank you",))
+    assert settings.screen.picture == str(tmp_path / "9\xa0PM.png")
+    assert load(tmp_path, "[flash]\n\xa0pause_s\xa0=\xa02.5").flash.pause_s == 2.5
