@@ -21,7 +21,7 @@ from decoder.estimation.evoked import choose_folds, fit_folds
 from decoder.estimation.examples import Examples, checked_examples
 from decoder.estimation.guarding import adaptive_guard, guard_times
 from decoder.model import Model
-from decoder.model.scoring import Guard
+from decoder.model.guard import Guard
 
 Scorer = Callable[[Floats], Floats]
 Decoder = Callable[[Floats, Ints, float], Scorer]
@@ -45,13 +45,13 @@ def glass(preset: str, epochs: Floats, targets: Ints, sfreq: float) -> Scorer:
 def closed_form(epochs: Floats, targets: Ints, sfreq: float) -> Scorer:
     """The default preset without its variational fit: the same guard, read-out and scaling of the evidence."""
     # Imported here because it loads torch, which would count towards the peers' memory.
-    from calibration.preset_default import _readout
+    from calibration.default.preset import latency_readout
 
     guard, examples = _fit_guard(epochs, targets, sfreq)
     alive = guard.gain > 0
     live = replace(examples, epochs=examples.epochs[:, :, alive])
     times, folds = guard_times(guard, sfreq), choose_folds(live)
-    *refits, final = fit_folds(live, times, folds, lambda evoked: _readout(evoked.coefficients, times))
+    *refits, final = fit_folds(live, times, folds, lambda evoked: latency_readout(evoked.coefficients, times))
     held_out = live.held_out(folds, [refit.log_odds for refit in refits])
     scale = honest_scale(held_out, live)
     readout = replace(final, scale=scale, offset=non_target_level(scale * held_out, live))

@@ -39,7 +39,7 @@ class Case(NamedTuple):
 
 
 _CASES = {
-    "default": Case("default", "calibration.preset_default"),
+    "default": Case("default", "calibration.default.preset"),
     "xdawn_ts": Case("xdawn_ts", "pyriemann.estimation"),
     "xdawn_ts_32hz": Case("xdawn_ts", "pyriemann.estimation", decimated=True),
     "shrinkage_lda": Case("shrinkage_lda", "sklearn.discriminant_analysis", decimated=True),
@@ -47,11 +47,11 @@ _CASES = {
     "swlda_cv": Case("swlda", "scipy.stats", decimated=True, cross_validated=True),
     "toeplitz_lda": Case("toeplitz_lda", "toeplitzlda.classification", decimated=True),
     "toeplitz_lda_cv": Case("toeplitz_lda", "toeplitzlda.classification", decimated=True, cross_validated=True),
-    "closed_form": Case("closed_form", "calibration.preset_default"),
-    "paper": Case("paper", "calibration.preset_paper"),
+    "closed_form": Case("closed_form", "calibration.default.preset"),
+    "paper": Case("paper", "calibration.paper.preset"),
     "plain_transcription": Case("plain", "benchmarks.plain_transcription", repeats=1),
-    "default_ten_times": Case("default", "calibration.preset_default", n=5700, repeats=1),
-    "default_64_channels": Case("default", "calibration.preset_default", n_channels=64, repeats=1),
+    "default_ten_times": Case("default", "calibration.default.preset", n=5700, repeats=1),
+    "default_64_channels": Case("default", "calibration.default.preset", n_channels=64, repeats=1),
 }
 
 
