@@ -13,7 +13,7 @@ from torch import Tensor
 from torch.distributions import Bernoulli, HalfCauchy, LogNormal, Normal, RelaxedBernoulli
 from torch.nn.functional import softplus, softshrink
 
-from calibration.draws import Draws, guard_weights
+from calibration.draws import Draws, importance_weights
 from decoder.arrays import Bools, Floats, Ints
 
 
@@ -88,5 +88,5 @@ def fit_plain(
         torch.manual_seed(seed)
         threshold = 0.5 * fit(0.0)[1].median(0).values.abs().median().item()
         spatial, temporal, log_ratios, selection = (value.double().numpy() for value in fit(threshold))
-    log_weights, effective = guard_weights(log_ratios)
+    log_weights, effective = importance_weights(log_ratios)
     return Draws(spatial, temporal / amplitude, log_weights, selection, effective, threshold / amplitude)

@@ -37,7 +37,7 @@ def _at_pace(settings: Settings, flash_ms: float) -> Settings:
 # Flashes cost the time that they took in the recordings, because faster ones would have given other evidence.
 FULL = _at_pace(Settings(language=LanguageSettings(learn=False)), AKIMPECH_FLASH_MS)
 # Early stopping with no test for attention, at the threshold that suits it best.
-_UNGUARDED = replace(FULL, stopping=StopRule(threshold=0.9, attention_odds=0.0))
+_NO_ATTENTION_TEST = replace(FULL, stopping=StopRule(threshold=0.9, attention_odds=0.0))
 _PRIOR = replace(FULL, language=replace(FULL.language, suggestions=False))
 _RANDOM_STRINGS = 50
 _SPELLS_AWAY = 20
@@ -66,7 +66,7 @@ def typists(panel: Panel, phrases: list[str], language: LanguageModel, condition
     """The rates on the phrases, from the plainest speller to the full one."""
     setups = {
         "fixed": (None, None),
-        "stopping": (_UNGUARDED, None),
+        "stopping": (_NO_ATTENTION_TEST, None),
         "prior": (_PRIOR, language),
         "full": (FULL, language),
     }
@@ -90,7 +90,7 @@ def random_strings(panel: Panel, language: LanguageModel, first: int | None) -> 
     rng = np.random.default_rng(panel.seed)
     letters = list(ascii_uppercase)
     strings = ["".join(rng.choice(letters, rng.integers(5, 13))) for _ in range(_RANDOM_STRINGS)][:first]
-    setups = {"stopping": (_UNGUARDED, None), "no_language": (FULL, None), "full": (FULL, language)}
+    setups = {"stopping": (_NO_ATTENTION_TEST, None), "no_language": (FULL, None), "full": (FULL, language)}
     figures = _rates({name: panel.type(strings, *setup) for name, setup in setups.items()})
     rates = figures["chars_per_min"]
     return figures | {
@@ -116,7 +116,7 @@ def not_attending(panel: Panel, phrases: list[str], language: LanguageModel, ful
         figures["false_per_10_min"][kind] = fmean(rates)
         figures["worst_person"][kind] = max(rates)
         figures["spells_with_any"][kind] = fmean(shares)
-    untested_rate = _rate(panel.type(phrases, _UNGUARDED, language))
+    untested_rate = _rate(panel.type(phrases, _NO_ATTENTION_TEST, language))
     return figures | {"cost_when_attending": 1 - _ratio(full_rate, untested_rate)}
 
 

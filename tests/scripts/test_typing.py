@@ -13,7 +13,7 @@ from decoder.errors import SpellerError
 from decoder.stopping import StopRule
 from tests.support.composing import SETTINGS, english
 
-UNGUARDED = replace(SETTINGS, stopping=StopRule(attention_odds=0))
+NO_ATTENTION_TEST = replace(SETTINGS, stopping=StopRule(attention_odds=0))
 
 
 def evidence(separation):
@@ -24,9 +24,9 @@ def evidence(separation):
 
 def test_all_time_counts():
     trial_s = 3.5 + 12 * 0.15625 + 0.8
-    plain = type_phrases(["HI"], evidence(20), UNGUARDED, None, seed=0)
+    plain = type_phrases(["HI"], evidence(20), NO_ATTENTION_TEST, None, seed=0)
     assert (plain.characters, plain.trials, plain.seconds) == (2, 2, pytest.approx(2 * trial_s))
-    suggested = type_phrases(["I"], evidence(20), UNGUARDED, english(), seed=0)
+    suggested = type_phrases(["I"], evidence(20), NO_ATTENTION_TEST, english(), seed=0)
     assert suggested.seconds == pytest.approx(trial_s + SETTINGS.keyboard.reading_s)
 
 
@@ -49,7 +49,9 @@ def test_weaker_signals_need_more_sequences():
 def test_false_selections_are_counted():
     flashes = evidence(2)[..., 1:].reshape(8, -1)
     assert (
-        look_away(flashes, SETTINGS, None, ["HI"] * 3, seed=0)[0] < 1 < look_away(flashes, UNGUARDED, None, [""], 0)[0]
+        look_away(flashes, SETTINGS, None, ["HI"] * 3, seed=0)[0]
+        < 1
+        < look_away(flashes, NO_ATTENTION_TEST, None, [""], 0)[0]
     )
 
 
