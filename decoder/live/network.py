@@ -1,6 +1,9 @@
 """The ZeroMQ sockets: open on loopback, and only with CURVE keys anywhere else."""
 
+import asyncio
+import contextlib
 import ipaddress
+import threading
 from pathlib import Path
 
 import zmq
@@ -12,6 +15,12 @@ from decoder.messages import MAX_BYTES, Message, decode_message, encode_message
 from decoder.settings import NetworkSettings
 
 _ROLES = ("decoder", "keyboard")
+# A decoder whose computer is switched off never closes its connection. The subscriber pings it, and connects afresh
+# after this long with no answer. Chosen: above a Wi-Fi hiccup, and under the ten seconds of one selection.
+_PEER_TIMEOUT_MS = 4000
+_PINGS_PER_TIMEOUT = 4
+# Hours of messages. A subscriber whose queue is full cannot hear the answers to its pings.
+_QUEUED_MESSAGES = 100_000
 
 
 def make_keys(directory: Path) -> list[Path]:
@@ -57,6 +66,24 @@ def _load_key(settings: NetworkSettings, name: str) -> bytes:
     return key
 
 
+def _start_authenticator(context: zmq.Context, keys: str) -> None:
+    """Admit only the public keys in the folder `keys`, until the context is terminated.
+
+    pyzmq's ThreadAuthenticator waits on asyncio's default loop, which on Windows cannot watch a ZeroMQ socket.
+    This thread blocks on the socket instead.
+    """
+    authenticator = zmq.auth.Authenticator(context)
+    authenticator.start()
+    authenticator.configure_curve(location=keys)
+
+    def answer_requests() -> None:
+        with contextlib.suppress(zmq.ContextTerminated), authenticator.zap_socket as requests:
+            while True:
+                asyncio.run(authenticator.handle_zap_message(requests.recv_multipart()))
+
+    threading.Thread(target=answer_requests, daemon=True).start()
+
+
 class Publisher:
     """The decoder's socket. With `any_port`, a busy port gives way to a free one; see `address`."""
 
@@ -65,13 +92,8 @@ class Publisher:
         secret = _load_key(settings, "decoder.key_secret") if settings.keys else None
         self._context = zmq.Context()
         self._socket = self._context.socket(zmq.PUB)
-        self._authenticator = None
         if secret:
-            from zmq.auth.thread import ThreadAuthenticator
-
-            self._authenticator = ThreadAuthenticator(self._context)
-            self._authenticator.start()
-            self._authenticator.configure_curve(location=settings.keys)
+            _start_authenticator(self._context, settings.keys)
             self._socket.curve_secretkey, self._socket.curve_server = secret, True
         wanted = settings.address.replace("//localhost:", "//127.0.0.1:")
         for address in (wanted, f"{wanted.rpartition(':')[0]}:*")[: 1 + any_port]:
@@ -93,8 +115,6 @@ class Publisher:
 
     def close(self) -> None:
         self._socket.close(linger=200)
-        if self._authenticator is not None:
-            self._authenticator.stop()
         self._context.term()
 
 
@@ -110,6 +130,10 @@ class Subscriber:
         self._socket = zmq.Socket(zmq.Context.instance(), zmq.SUB)
         # Far above MAX_BYTES, because libzmq hangs up on a peer that passes it.
         self._socket.setsockopt(zmq.MAXMSGSIZE, 64 * MAX_BYTES)
+        self._socket.setsockopt(zmq.RCVHWM, _QUEUED_MESSAGES)
+        self._socket.setsockopt(zmq.HEARTBEAT_IVL, _PEER_TIMEOUT_MS // _PINGS_PER_TIMEOUT)
+        for timeout in (zmq.HEARTBEAT_TIMEOUT, zmq.CONNECT_TIMEOUT, zmq.HANDSHAKE_IVL):
+            self._socket.setsockopt(timeout, _PEER_TIMEOUT_MS)
         self._socket.subscribe(b"")
         if keys:
             self._socket.curve_serverkey, self._socket.curve_publickey, self._socket.curve_secretkey = keys

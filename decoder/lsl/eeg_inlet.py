@@ -9,10 +9,13 @@ from pylsl import StreamInfo
 
 from decoder.arrays import Floats
 from decoder.errors import SpellerError
+from decoder.lsl.description import describe_source
 from decoder.lsl.rebasing import Rebaser
-from decoder.lsl.streams import Subscription, choose_eeg
+from decoder.lsl.streams import choose_eeg
+from decoder.lsl.subscription import Subscription
+from decoder.lsl.true_rate import rate_warning
 from decoder.settings import AmplifierSettings
-from decoder.signal.channels import is_non_eeg_label
+from decoder.signal.channels import find_channels, is_non_eeg_label
 from decoder.source import Source
 
 SILENCE_S = 0.7
@@ -24,18 +27,20 @@ _FLOAT32_HOLDS = (pylsl.cf_float32, pylsl.cf_int16, pylsl.cf_int8)
 class EegInlet:
     """Connects, and reconnects, by itself. With `recorded`, stamps are a recording's and are left as they are.
 
-    EEG counts as arriving while one of the `watched` columns has numbers in it.
+    EEG counts as arriving while one of the `watched` columns has numbers in it. `source.sfreq` is the rate in use:
+    `declared_sfreq`, unless the stream plainly keeps another.
     """
 
     def __init__(self, settings: AmplifierSettings, *, recorded: bool = False) -> None:
         self.source: Source | None = None
+        self.declared_sfreq = 0.0
         self.double = False
         self.watched: list[int] = []
         self._settings = settings
         self._recorded = recorded
         self._wanted = settings.stream
         self._host: str | None = None
-        self._subscription = Subscription(self._choose)
+        self._subscription = Subscription(self._choose, measure_rate=not recorded)
         self._rebaser = Rebaser()
         self._refusal: str | None = None
         self._heard = -np.inf
@@ -45,7 +50,9 @@ class EegInlet:
 
     @property
     def warning(self) -> str | None:
-        return self._rebaser.warning
+        """What was wrong with the stream's rate or clock, and has been put right."""
+        rate = rate_warning(self.declared_sfreq, self.source.sfreq) if self.source else None
+        return " ".join(filter(None, (rate, self._rebaser.warning))) or None
 
     @property
     def opening(self) -> bool:
@@ -95,35 +102,22 @@ class EegInlet:
 
     def _take_up(self, now: float) -> None:
         assert self._subscription.connection is not None
-        info = self._subscription.connection.info
+        info, sfreq = self._subscription.connection.info, self._subscription.connection.sfreq
         try:
-            source, self._refusal = _source_of(info, self._settings.labels), None
+            source, self._refusal = describe_source(info, sfreq, self._settings.labels), None
         except SpellerError as error:
             self._subscription.connection, self._refusal = None, str(error)
             return
         if source != self.source:
-            eeg = [column for column, label in enumerate(source.channels) if not is_non_eeg_label(label)]
+            listed = find_channels(self._settings.channels, source.channels)
+            eeg = [
+                column
+                for column, label in enumerate(source.channels)
+                if column in listed or not is_non_eeg_label(label)
+            ]
             self.source, self.watched = source, eeg or list(range(len(source.channels)))
         # Whatever else appears while this amplifier is away, such as the next room's, is not its successor.
         self._wanted, self._host = self._wanted or info.name(), info.hostname()
         self.double = info.channel_format() not in _FLOAT32_HOLDS
-        self._rebaser, self._connected = Rebaser(), now
-
-
-def _source_of(info: StreamInfo, override: tuple[str, ...]) -> Source:
-    count = info.channel_count()
-    if override and len(override) != count:
-        raise SpellerError(
-            f"[amplifier] labels names {len(override)} channels, but {info.name()} has {count}. Give one for each."
-        )
-    described = []
-    channel = info.desc().child("channels").child("channel")
-    for _ in range(count):
-        described.append([channel.child_value(field).strip() for field in ("label", "unit", "type")])
-        channel = channel.next_sibling("channel")
-    declared, units, types = zip(*described, strict=True)
-    labels: list[str] = []
-    for number, label in enumerate(override or declared, 1):
-        label = label or str(number)
-        labels.append(f"{label}#{number}" if label.casefold() in map(str.casefold, labels) else label)
-    return Source(info.name(), info.nominal_srate(), tuple(labels), units, types)
+        self.declared_sfreq = info.nominal_srate()
+        self._rebaser, self._connected = Rebaser(sfreq), now

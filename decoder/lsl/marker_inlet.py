@@ -4,11 +4,14 @@ import pylsl
 from pylsl import StreamInfo
 
 from decoder.errors import SpellerError
-from decoder.lsl.streams import Subscription, describe
+from decoder.lsl.streams import describe
+from decoder.lsl.subscription import Subscription
 from decoder.markers import Hello, Marker, Stamped, decode_marker
 
 # A marker stamped further than this from now is on another clock.
 _STRAY_S = 15.0
+# Chosen: longer than the usual pause between trials. After it, the keyboard is asked whether it is still there.
+_QUIET_S = 5.0
 
 
 class MarkerInlet:
@@ -28,7 +31,8 @@ class MarkerInlet:
         self._only_run = run
         self._recorded = recorded
         self._eavesdrop = eavesdrop
-        self._subscription = Subscription(self._choose)
+        self._subscription = Subscription(self._choose, may_be_quiet=True)
+        self._heard = pylsl.local_clock()
 
     @property
     def connected(self) -> bool:
@@ -39,11 +43,15 @@ class MarkerInlet:
         return None if self.connected else self._subscription.problem
 
     def pull(self) -> list[Stamped]:
-        if self._subscription.refresh():
+        """The markers that have arrived, without waiting."""
+        # A keyboard that froze, or whose computer went off, never closes its stream. Another may have been started.
+        doubtful = self._only_run is None and pylsl.local_clock() - self._heard > _QUIET_S
+        if self._subscription.refresh(doubtful=doubtful):
             self.run = self.newest = None
+            self._heard = pylsl.local_clock()
         accepted = []
         while (chunk := self._subscription.pull(0.0, 64)) is not None:
-            now = pylsl.local_clock()
+            now = self._heard = pylsl.local_clock()
             for sample, stamp in zip(*chunk, strict=True):
                 time = float(stamp) + (0.0 if self._recorded else self._subscription.correction)
                 marker = decode_marker(sample[0])

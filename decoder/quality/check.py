@@ -3,63 +3,38 @@
 Channels are judged against one another and never in absolute terms, so the verdicts are the same in every unit.
 """
 
-from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from decoder.arrays import Bools, Floats
-from decoder.quality.measures import Measures, block_length, measure_channels, measure_rate, share_spoilt
-from decoder.quality.roles import WHITE, sort_channels
+from decoder.quality.delivery import Delivery, measure_delivery
+from decoder.quality.electrodes import ADVICE, USUAL_MICROVOLTS, ChannelCheck, Usual, judge_channels, usual_channel
+from decoder.quality.measures import block_length, measure_channels
+from decoder.quality.roles import sort_channels
+from decoder.signal.rate import is_another_rate
 from decoder.source import Source
 
-State = Literal["good", "flat", "railed", "mains hum", "noisy", "bridged", "not EEG"]
-Grade = Literal["green", "amber", "red", "unused"]
+__all__ = ["ChannelCheck", "SignalCheck", "assess"]
+
 Units = Literal["volts", "millivolts", "microvolts", "raw counts"]
 
-# Multiples of the level of an ordinary channel.
-_FLAT = 1 / 12
-_NOISY = 4.0
-_SWAMPED = 8.0
-_RESTLESS = 3.0  # At 20-44 Hz, where muscles show.
-_HUM = 1.5
-_OVERWHELMING_HUM = 300.0
-_RAIL = 100.0
-# The whiteness at which even the ordinary channels hold more muscle or electrical noise than EEG.
-_ALL_NOISE = 0.7
-
-# The power of two channels' difference over their own: to count as bridged, and for two bridged groups to be one.
-_BRIDGED = 0.012
-_SAME_BRIDGE = 0.04
-_BRIDGED_MICROVOLTS = 2.0
-_USUAL_MICROVOLTS = 8.0
+# EEG's level is a few to a few tens of microvolts, and units are 1000 apart. These bounds fall between the ranges.
+_LEAST_MICROVOLTS = 0.3
+_MOST_MICROVOLTS = 300.0
+# Chosen: whole numbers with a higher level than this are more likely counts than rounded microvolts.
+_MOST_WHOLE_MICROVOLTS = 40.0
 _LARGE_MICROVOLTS = 100.0
+# Chosen: a converter's own noise is about this many times smaller than EEG.
+_EEG_OVER_NOISE = 30.0
+# Shares of the samples: worth a word, and too many to calibrate without. Then the same for flashes. All chosen.
 _NOTABLE_LOSS = 0.01
 _UNFIT_LOSS = 0.15
 _UNFIT_SPOILT = 0.6
-_NOTABLE_RATE_ERROR = 0.02
-
-_LEFT_OUT: tuple[State, Grade] = ("not EEG", "unused")
-_ADVICE: dict[State, str] = {
-    "good": "",
-    "flat": "No signal. Check that the lead is plugged in and unbroken.",
-    "railed": "At the amplifier's limit. Reseat the electrode and add gel.",
-    "mains hum": "Add gel, and move chargers and mains cables away.",
-    "noisy": "Part the hair, add gel and keep the lead still.",
-    "bridged": "Wipe away gel between the electrodes, and check that each is plugged in.",
-    "not EEG": "Left out.",
-}
-
-
-@dataclass(frozen=True)
-class ChannelCheck:
-    """Green and amber channels are usable. `rms` is in microvolts at 2-15 Hz, and 0 for what is not EEG."""
-
-    label: str
-    state: State
-    grade: Grade
-    advice: str
-    rms: float
+# Stamps in milliseconds give a rate 1000 times too low, and no loss comes near that.
+_STAMPS_NOT_SECONDS = 100
 
 
 @dataclass(frozen=True)
@@ -81,135 +56,95 @@ class SignalCheck:
     @property
     def usable(self) -> tuple[str, ...]:
         """The labels of the channels that are fit to calibrate on."""
-        return tuple(channel.label for channel in self.channels if channel.grade in ("green", "amber"))
+        return tuple(channel.label for channel in self.channels if channel.usable)
 
     @property
     def fit_to_calibrate(self) -> bool:
         return bool(self.usable) and self.loss < _UNFIT_LOSS and self.spoilt < _UNFIT_SPOILT
 
 
-def assess(source: Source, samples: Floats, stamps: Floats) -> SignalCheck:
+def assess(source: Source, samples: Floats, stamps: Floats, electrodes: Sequence[str] = ()) -> SignalCheck:
     """Judge two seconds of live signal or a whole recording.
 
     `samples` is [n_samples, n_channels], unfiltered and in any unit. `stamps` is [n_samples] in seconds, unsmoothed.
+    `electrodes` are labels that the user lists as EEG: they are judged as such, even if one is called AUX.
     """
     if not source.channels or source.sfreq <= 0 or len(samples) < block_length(source.sfreq):
         problem = "Too little signal to judge. Check that the amplifier is switched on and streaming at a regular rate."
-        silent = tuple(ChannelCheck(label, "flat", "red", _ADVICE["flat"], 0.0) for label in source.channels)
+        silent = tuple(ChannelCheck(label, "flat", "red", ADVICE["flat"], 0.0) for label in source.channels)
         return SignalCheck(silent, "microvolts", 1.0, 0.0, 1.0, (problem,))
-    measures = measure_channels(samples, source.sfreq)
-    other, ordinary = sort_channels(source, measures)
-    usual = _usual(measures, ordinary)
+    delivery = measure_delivery(stamps, source.sfreq)
+    measures = measure_channels(samples, delivery.true_sfreq)
+    not_eeg, ordinary = sort_channels(source, measures, electrodes)
+    usual = usual_channel(measures, ordinary)
     whole_numbers = bool(measures.whole_numbers[ordinary].all())
-    units, microvolts = _judge_units(usual.level, whole_numbers)
+    units, microvolts = _judge_units(usual, whole_numbers)
+    channels = judge_channels(source.channels, measures, not_eeg, usual, microvolts)
+    loss = delivery.loss + (1 - delivery.loss) * _share_without_numbers(samples, ordinary)
 
-    channels = []
-    for index, label in enumerate(source.channels):
-        state, grade = _LEFT_OUT if other[index] else _judge(measures, index, usual)
-        rms = 0.0 if other[index] else float(measures.level[index] * microvolts)
-        channels.append(ChannelCheck(label, state, grade, _ADVICE[state], rms))
-    _mark_bridges(channels, measures.unlikeness)
-
-    measured_sfreq, loss = measure_rate(stamps, source.sfreq)
-    loss += (1 - loss) * _share_without_numbers(samples, ordinary)
-    problems = _rate_problems(source.sfreq, measured_sfreq, loss) + _channel_problems(channels)
-    if usual.level * microvolts > _LARGE_MICROVOLTS or (units == "raw counts" and not whole_numbers):
+    # The first problem is the one that is given as the reason not to calibrate.
+    problems = []
+    if delivery.spoilt >= _UNFIT_SPOILT and loss < _UNFIT_LOSS:
+        problems.append(
+            f"Gaps come so often that {delivery.spoilt:.0%} of flashes would be lost. Move the receiver closer."
+        )
+    problems += _loss_problems(source.sfreq, delivery, loss)
+    problems += _channel_problems(channels, usual)
+    if loss <= _NOTABLE_LOSS and is_another_rate(delivery.measured_sfreq, source.sfreq):
+        rates = _rates(source.sfreq, delivery)
+        problems.append(f"The sampling rate is off: {rates}. Check the rate set in the amplifier's program.")
+    too_large = usual.level * microvolts > _LARGE_MICROVOLTS or (units == "raw counts" and not whole_numbers)
+    if too_large and not usual.only_hum:
         problems.append("Every channel is far larger than EEG. Check the reference and ground electrodes.")
-    if (spoilt := share_spoilt(stamps, source.sfreq)) >= _UNFIT_SPOILT and loss < _UNFIT_LOSS:
-        problems.insert(0, f"Gaps come so often that {spoilt:.0%} of flashes would be lost. Move the receiver closer.")
-    return SignalCheck(tuple(channels), units, microvolts, measured_sfreq, loss, tuple(problems), spoilt)
-
-
-class _Usual(NamedTuple):
-    """What an ordinary channel measures. A channel stuck beyond `rail` is railed rather than flat."""
-
-    level: float
-    fast: float
-    whiteness: float
-    rail: float
-
-
-def _usual(measures: Measures, ordinary: Bools) -> _Usual:
-    if not ordinary.any():
-        return _Usual(_USUAL_MICROVOLTS, 0.0, 0.0, np.inf)
-    level, fast, whiteness = np.median(
-        np.array([measures.level, measures.fast, measures.whiteness])[:, ordinary], axis=1
+    return SignalCheck(
+        tuple(channels), units, microvolts, delivery.measured_sfreq, loss, tuple(problems), delivery.spoilt
     )
-    reach = np.abs([measures.lowest[ordinary], measures.highest[ordinary]]).max()
-    return _Usual(float(level), float(fast), float(whiteness), max(1.05 * reach, _RAIL * level))
 
 
-def _judge_units(level: float, whole_numbers: bool) -> tuple[Units, float]:
-    if level >= 300 or (whole_numbers and level > 40):
-        return "raw counts", _USUAL_MICROVOLTS / level
-    if level >= 0.3:
+def _judge_units(usual: Usual, whole_numbers: bool) -> tuple[Units, float]:
+    """The unit in which the usual level would be that of EEG, and the factor from it to microvolts."""
+    level = usual.level * _EEG_OVER_NOISE if usual.only_hum else usual.level
+    if level >= _MOST_MICROVOLTS or (whole_numbers and level > _MOST_WHOLE_MICROVOLTS):
+        return "raw counts", USUAL_MICROVOLTS / level
+    if level >= _LEAST_MICROVOLTS:
         return "microvolts", 1.0
-    return ("millivolts", 1e3) if level >= 0.3e-3 else ("volts", 1e6)
-
-
-def _judge(measures: Measures, index: int, usual: _Usual) -> tuple[State, Grade]:
-    size = measures.level[index] / usual.level
-    if measures.absent[index]:
-        return "flat", "red"
-    if measures.held[index] or size < _FLAT:
-        at_rail = max(abs(measures.lowest[index]), abs(measures.highest[index])) > usual.rail
-        return "railed" if at_rail and measures.clipped[index] else "flat", "red"
-    if measures.clipped[index]:
-        return "railed", "red"
-    hum = measures.hum[index] / usual.level if measures.hum[index] > 2 * measures.fast[index] else 0.0
-    if hum > _OVERWHELMING_HUM:
-        return "mains hum", "red"
-    if size > _SWAMPED or (size > _NOISY and measures.whiteness[index] > WHITE):
-        return "noisy", "red"
-    if hum > _HUM:
-        return "mains hum", "amber"
-    if size > _NOISY or measures.fast[index] > max(_RESTLESS * usual.fast, usual.level) or usual.whiteness > _ALL_NOISE:
-        return "noisy", "amber"
-    return "good", "green"
-
-
-def _mark_bridges(channels: list[ChannelCheck], unlikeness: Floats) -> None:
-    """Of each group of channels that carry one signal, keep the first."""
-    working = np.array([channel.grade in ("green", "amber") for channel in channels])
-    rms = np.array([channel.rms for channel in channels])
-    # Interference through the reference also makes channels alike, but leaves real EEG in their difference.
-    close = (np.sqrt(unlikeness) * np.minimum(rms, rms[:, None]) < _BRIDGED_MICROVOLTS) & working & working[:, None]
-    bridged = (close & (unlikeness < _BRIDGED)).sum(axis=1) > 1
-    same = close & (unlikeness < _SAME_BRIDGE) & bridged & bridged[:, None]
-    while not np.array_equal(same, joined := same @ same):
-        same = joined
-    for index in np.flatnonzero(same.sum(axis=1) > 1):
-        first, second = np.flatnonzero(same[index])[:2]
-        twin = channels[second if index == first else first].label
-        advice = f"Same signal as {twin}. {_ADVICE['bridged']}"
-        grade: Grade = "amber" if index == first else "red"
-        channels[index] = replace(channels[index], state="bridged", grade=grade, advice=advice)
+    if level * 1e3 >= _LEAST_MICROVOLTS:
+        return "millivolts", 1e3
+    return "volts", 1e6
 
 
 def _share_without_numbers(samples: Floats, ordinary: Bools) -> float:
+    """The share of samples that are NaN on every ordinary channel, which is how some programs mark a loss."""
     if not ordinary.any():
         return 0.0
-    return 1 - float(np.isfinite(samples)[:, ordinary].any(axis=1).mean())
+    has_a_number = np.isfinite(samples)[:, ordinary].any(axis=1)
+    return 1 - float(has_a_number.mean())
 
 
-def _rate_problems(declared: float, measured: float, loss: float) -> list[str]:
-    if measured < declared / 100:
+def _rates(declared: float, delivery: Delivery) -> str:
+    return f"{delivery.measured_sfreq:.1f} samples a second arrive, and {declared:g} are declared"
+
+
+def _loss_problems(declared: float, delivery: Delivery, loss: float) -> list[str]:
+    if delivery.measured_sfreq < declared / _STAMPS_NOT_SECONDS:
         return ["The time stamps do not advance in seconds. Restart the amplifier's program."]
-    rates = f"{measured:.1f} samples a second arrive, and {declared:g} are declared"
-    if loss > _NOTABLE_LOSS:
-        remedy = "Move the receiver closer, charge the battery, and check the rate set in the amplifier's program."
-        return [f"{loss:.0%} of the samples are missing ({rates}). {remedy}"]
-    if measured > declared * (1 + _NOTABLE_RATE_ERROR):
-        return [f"The sampling rate is off: {rates}. Check the rate set in the amplifier's program."]
-    return []
+    if loss <= _NOTABLE_LOSS:
+        return []
+    remedy = "Move the receiver closer, charge the battery, and check the rate set in the amplifier's program."
+    if delivery.every_second_lost:
+        remedy = "Exactly every second one comes, so check the rate set in the amplifier's program."
+    return [f"{loss:.0%} of the samples are missing ({_rates(declared, delivery)}). {remedy}"]
 
 
-def _channel_problems(channels: list[ChannelCheck]) -> list[str]:
+def _channel_problems(channels: list[ChannelCheck], usual: Usual) -> list[str]:
+    """A sentence for each kind of fault, naming the channels that have it."""
     problems = []
-    for state, advice in _ADVICE.items():
+    if not any(channel.usable for channel in channels):
+        cause = ": there is only mains hum and the amplifier's own noise" if usual.only_hum else ""
+        remedy = "Check the cap, and the reference and ground electrodes."
+        problems.append(f"No channel carries usable EEG{cause}. {remedy}")
+    for state, advice in ADVICE.items():
         labels = [channel.label for channel in channels if channel.state == state]
         if labels and state != "good":
             problems.append(f"{state[0].upper()}{state[1:]}: {', '.join(labels)}. {advice}")
-    if not any(channel.grade in ("green", "amber") for channel in channels):
-        problems.insert(0, "No channel carries usable EEG. Check the cap, and the reference and ground electrodes.")
     return problems

@@ -33,13 +33,13 @@ def check(arguments: Namespace, settings: Settings) -> Reply:
         return _list_streams()
     with closing(SignalMonitor(settings.amplifier)) as monitor:
         monitor.wait_for(WINDOW_S, 0.0)
-        source, verdict = monitor.source, monitor.judge()
+        source, verdict, declared = monitor.source, monitor.judge(), monitor.inlet.declared_sfreq
         problems = [*verdict.problems, *filter(None, [monitor.inlet.warning])]
     if all(label.isdecimal() for label in source.channels):
         problems.append("The channels have no labels, so they are numbered. Name them in [amplifier] labels.")
     data = {
         "stream": source.name,
-        "sfreq": source.sfreq,
+        "sfreq": declared or source.sfreq,
         "measured_sfreq": verdict.measured_sfreq,
         "loss": verdict.loss,
         "units": verdict.units,
@@ -48,7 +48,7 @@ def check(arguments: Namespace, settings: Settings) -> Reply:
         "problems": problems,
         "fit_to_calibrate": verdict.fit_to_calibrate,
     }
-    rates = f"{source.sfreq:g} Hz declared, {verdict.measured_sfreq:.1f} measured, {verdict.loss:.1%} lost"
+    rates = f"{declared:g} Hz declared, {verdict.measured_sfreq:.1f} measured, {verdict.loss:.1%} lost"
     width = max(map(len, source.channels))
     rows = [
         f"  {one.label:{width}}  {one.grade:6}  {one.state:9}  {one.rms:5.1f} µV  {one.advice}".rstrip()

@@ -31,10 +31,14 @@ Fault = Literal[
     "hum",
     "noisy",
     "bridged",
+    "slow",
+    "no-rate",
 ]
 FAULTS: tuple[Fault, ...] = get_args(Fault)
 
 RATE_ERROR = -0.002
+# A Ganglion's program has been seen to declare 256 Hz for its 200.
+SLOW_SHARE = 200 / 256
 BURST_S = 0.035
 DROPOUT_S = 0.2
 _ON_FOR_S = 600.0
@@ -52,6 +56,7 @@ class Hardware:
         self.faults = set(faults)
         self.stream_type = "Data" if "wrong-type" in faults else "EEG"
         self.true_sfreq = sfreq * (1 + RATE_ERROR * bool(self.faults & {"rate-error", "counted-stamps"}))
+        declared_sfreq = 0.0 if "no-rate" in faults else sfreq / SLOW_SHARE if "slow" in faults else sfreq
         # Samples leave in packets of this many.
         packet_s = 1.0 if "large-chunks" in faults else BURST_S if "bursts" in faults else 1 / 128
         self.packet = max(1, round(packet_s * sfreq))
@@ -59,7 +64,7 @@ class Hardware:
         count = len(labels)
         labels = ("",) * count if "no-labels" in faults else labels
         # The declared unit stays the same, because real declarations are often wrong.
-        self.source = Source(name, sfreq, labels, ("microvolts",) * count, ("EEG",) * count)
+        self.source = Source(name, declared_sfreq, labels, ("microvolts",) * count, ("EEG",) * count)
         self._rng = np.random.default_rng(seed)
         self._sent = 0
 

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from decoder.quality.measures import measure_channels, measure_rate, share_spoilt
+from decoder.quality.delivery import measure_rate, share_spoilt
+from decoder.quality.measures import measure_channels
 
 
 @pytest.mark.parametrize("mains", [50, 60])
