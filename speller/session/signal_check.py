@@ -133,11 +133,12 @@ class SignalCheckScreen:
         problem = monitor.inlet.problem(now)
         if monitor.seconds >= _LEAST_S and now - self._judged >= _JUDGE_S:
             self._check, self._judged = (monitor.source, monitor.judge()), now
-        if self._check is None or self._check[0] != monitor.source:
-            self._blocked = problem or "Listening."
+        if problem or self._check is None or self._check[0] != monitor.source:
+            # Marks from before the EEG stopped would say that all is well.
+            self._blocked, self._fit_since = problem or "Listening.", 0.0
             self.view = SignalView(self.view.title, status=self._blocked)
         else:
-            problem = self._blocked = problem or self._objection(*self._check)
+            problem = self._blocked = self._objection(*self._check)
             self._show(self._check[1], now)
         if problem and self._unattended and (monitor.seconds >= WINDOW_S or monitor.inlet.problem(now - WINDOW_S)):
             raise SpellerError(problem)

@@ -14,6 +14,8 @@ RADIUS = 10
 FOOTER = 36
 BADGE_HEIGHT = 30
 _HINT_SIZE = 14
+# Half the gap between hints, so that a finger that lands between two still presses one.
+_FINGER_SLACK = 4
 
 
 class Hint(NamedTuple):
@@ -50,14 +52,17 @@ def hint_places(footer: QRectF, hints: Hints) -> dict[Hint, QRectF]:
         width = d.width_of(hint.cap, face) + d.width_of(hint.action, face) + 41 * u
         right -= width
         places[hint] = QRectF(right, footer.top(), width, footer.height())
-        right -= 8 * u
+        right -= 2 * _FINGER_SLACK * u
     return places
 
 
 def clicked_key(footer: QRect, hints: Hints, point: QPointF) -> CarerKey:
     """The key that a click at this device pixel stands for. Anywhere but on a hint it is "continue"."""
-    places = hint_places(QRectF(footer), hints)
-    return next((hint.key for hint, place in places.items() if place.contains(point)), "continue")
+    slack = _FINGER_SLACK * footer.height() / FOOTER
+    for hint, place in hint_places(QRectF(footer), hints).items():
+        if place.adjusted(-slack, -3 * slack, slack, slack).contains(point):
+            return hint.key
+    return "continue"
 
 
 def draw_footer(painter: QPainter, area: QRectF, status: str, hints: Hints) -> None:

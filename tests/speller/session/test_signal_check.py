@@ -54,6 +54,15 @@ def test_a_check_that_never_passes_calls_until_it_is_mended(monitor):
     assert opening.screen.finished
 
 
+def test_when_the_eeg_stops_no_electrode_is_shown_as_good(monitor, monkeypatch):
+    opening = Opening(monitor)
+    assert opening.screen.view.electrodes
+    monkeypatch.setattr(monitor.inlet, "problem", lambda now: "No EEG is arriving.")
+    opening.after(1)
+    assert opening.after(61)
+    assert (opening.screen.view.electrodes, opening.screen.view.banner.text) == ((), "No EEG is arriving.")
+
+
 def test_a_check_left_waiting_calls_unless_the_cap_is_off(monitor):
     opening = Opening(monitor)
     assert opening.after(61, "pause")
