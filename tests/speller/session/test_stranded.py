@@ -97,7 +97,10 @@ def test_the_typist_is_never_stranded(keyboard, events):
     before = bed.task.text
     assert bed.reach(lambda key: k.kind(key) == "character")
     assert bed.task.text != before
-    assert calls_for_help(bed) or bed.wait(LONGEST_WAIT_S, lambda: bed.chimes.ringing)
+    if calls_for_help(bed):
+        assert bed.reach(lambda key: key == k.STOP_ALARM)
+    else:
+        assert bed.wait(LONGEST_WAIT_S, lambda: bed.chimes.ringing)
 
 
 @pytest.mark.parametrize("fault", FAULTS)
