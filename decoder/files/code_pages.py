@@ -8,6 +8,7 @@ as UTF-8.
 import locale
 import re
 import sys
+import unicodedata
 from collections.abc import Sequence
 
 WESTERN = "cp1252"
@@ -29,12 +30,13 @@ _ALPHABETS = ("àâçéèêëîïôœùûü", "áéíóúüñ", "áàâãçéê�
 _RARE_ALPHABETS = ("áðéíóúýþæö", "äöõüšž", "àâçéèêëîïôæÿ")
 # The marks that may touch a word. Elsewhere in a word, a symbol of Windows-1252 is another code page's letter.
 _MARKS = re.compile(
-    r"[\x00-\x40\x5b-\x60\x7b-\x7f\xa0\xad\u2013\u2014\u2019\xb4…]"  # Anywhere.
+    r"[\x00-\x40\x5b-\x60\x7b-\x7f\xa0\xad\u2013\u2014\u2019…]|(?<=[a-z])\xb4"  # Anywhere.
     r"|(?<!\w)[\u2018\u201a\u201c\u201e«»•€]|(?<!\w)[¡¿°µ]+(?=[\x00-\x7fáéíóú])"  # Before it.
     r"|[\u2018\u201c\u201d«»€™®©](?!\w)|(?<=m)[²³](?!\w)|(?<=[a-z])[ºª°](?![a-z]{2})|(?<=l)·(?=l)"  # After it.
 )
 # Spellings that no Western language has, but that Czech, Polish, Lithuanian and others turn into.
 _MISSPELT = re.compile(r"[ìù].|è[aeou]|œ(?![uidsn])|õ(?!e)|ã(?![oesi]|$)|[^\x00-\x7f]{3}|^(?!çà)[^\x00-\x7f]{2}$")
+_IDEOGRAPH = re.compile(r"[\u4e00-\u9fff\uf900-\ufaff]")
 _CAPITAL_INSIDE = re.compile(r"\w[ŒŠŸŽ][a-z]|[a-z][ŒŠŸŽ]")
 
 # All chosen on texts of 1 to 300 common words in 29 languages, in small letters and in capitals.
@@ -42,7 +44,7 @@ _SURE = 0.2  # chardet's best reading is taken at this confidence,
 _CLEAR_LEAD = 1.3  # if that is this many times the next reading's,
 _ENOUGH_BYTES = 16  # and it rests on this many bytes outside ASCII.
 _DOUBT = 0.1  # At this confidence, a clear lead for another Latin code page puts Western spelling in doubt.
-_ODD_SHARE = 0.05  # The share of a Western file's accented words that may be foreign names and the like.
+_ODD_SHARE = 0.05  # The share of a text that may be foreign names and the like.
 
 
 def find_code_page(data: bytes) -> str | None:
@@ -53,7 +55,8 @@ def find_code_page(data: bytes) -> str | None:
     best = max(scores, key=scores.__getitem__, default=WESTERN)
     confidence = scores.get(best, 0.0)
     leads = all(confidence >= _CLEAR_LEAD * score for other, score in scores.items() if other != best)
-    is_western = _is_western(words, _ALPHABETS + _RARE_ALPHABETS if best == WESTERN and leads else _ALPHABETS)
+    leans_western = best == WESTERN and leads
+    is_western = _is_western(words, _ALPHABETS + _RARE_ALPHABETS if leans_western else _ALPHABETS)
     if best in _OTHER_LATIN and confidence >= max(_DOUBT, _CLEAR_LEAD * scores.get(WESTERN, 0.0)):
         is_western = False
 
@@ -88,7 +91,7 @@ def _scores(sample: bytes) -> dict[str, float]:
         if not _decodes(sample, encoding):
             continue
         text = sample.decode(encoding)
-        if encoding not in (WESTERN, *_OTHER_LATIN, "cp850", "mac-roman") and _mixes_scripts(text):
+        if _mixes_scripts(text, encoding):
             continue
         # chardet knows running text, and mistakes a list in capitals.
         lowered = f" {text.lower()} ".encode(encoding, "ignore")
@@ -98,8 +101,12 @@ def _scores(sample: bytes) -> dict[str, float]:
     return dict(readings.values())
 
 
-def _mixes_scripts(text: str) -> bool:
-    """Whether most words have Latin letters in them, as Western text does when it is read as Cyrillic or Chinese."""
+def _mixes_scripts(text: str, encoding: str) -> bool:
+    """Whether a reading is a jumble, as when Western text is read as Cyrillic, or Chinese as Korean."""
+    if encoding in (WESTERN, *_OTHER_LATIN, "cp850", "mac-roman"):
+        return False
+    if encoding == "cp949" and len(_IDEOGRAPH.findall(text)) > _ODD_SHARE * len(text):
+        return True
     words = text.split()
     return sum(bool(re.search("[A-Za-z]", word)) for word in words) > len(words) / 2
 
@@ -116,6 +123,13 @@ def _is_spelt(word: str, alphabets: Sequence[str]) -> bool:
         return True
     return not _CAPITAL_INSIDE.search(word) and all(
         any(all(letter.isascii() or letter in alphabet for letter in part) for alphabet in alphabets)
-        and not _MISSPELT.search(part)
+        and (_is_row_of_keys(part) or not _MISSPELT.search(part))
         for part in parts
     )
+
+
+def _is_row_of_keys(letters: str) -> bool:
+    """Whether these are different letters with their vowels in order, as äöüß is in a keyboard's layout."""
+    accented = [letter for letter in letters if not letter.isascii()]
+    vowels = re.findall("[aeiou]", unicodedata.normalize("NFD", "".join(accented)))
+    return len(accented) >= 3 and len(set(letters)) == len(letters) and vowels == sorted(vowels)

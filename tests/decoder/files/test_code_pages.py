@@ -5,6 +5,7 @@ import sys
 import pytest
 
 from decoder.errors import SpellerError
+from decoder.files.code_pages import find_code_page
 from decoder.files.text import read_text
 
 # Model-written, as a carer might list a person's phrases.
@@ -31,7 +32,15 @@ def test_a_few_sentences_are_read_in_their_own_code_page(tmp_path, encoding, cas
 
 @pytest.mark.parametrize(
     ("text", "encoding"),
-    [("Да", "cp1251"), ("你好", "gbk"), ("네", "cp949"), ("Nasılsın", "cp1254"), ("Dziękuję bardzo, był", "cp1250")],
+    [
+        ("Да", "cp1251"),
+        ("你好", "gbk"),
+        ("네", "cp949"),
+        ("다니", "cp949"),
+        ("Teşekkürler", "cp1254"),
+        ("Nasılsın", "cp1254"),
+        ("Dziękuję bardzo, był", "cp1250"),
+    ],
 )
 def test_a_word_or_two_is_refused_rather_than_guessed(tmp_path, text, encoding):
     with pytest.raises(SpellerError, match=r"line 2.*unclear. Save it again as UTF-8"):
@@ -43,7 +52,7 @@ def test_a_word_or_two_is_refused_rather_than_guessed(tmp_path, text, encoding):
     [
         *("é", "à", "Sí", "Zoë", "niño", "ÉTÉ", "Müller", "Straße", "coração", "cœur", "più", "smørrebrød", "Åsa"),
         *("¿Qué?", "¡Sí!", "5 €", "£5", "20 °C", "10 µV", "±3", "1º", "“Yes”", "don’t", "a – b", "wait…", "„Ja“"),
-        *("«\xa0oui\xa0»", "A\xa0CAT", "José, Françoise, Jürgen"),
+        *("«\xa0oui\xa0»", "A\xa0CAT", "José, Françoise, Jürgen", "XYZÄÖÜ", "áéíóúñ", "àèìòù"),
     ],
 )
 def test_the_shortest_western_text_is_read(tmp_path, text):
@@ -58,3 +67,7 @@ def test_on_windows_the_systems_code_page_settles_a_short_file(tmp_path, monkeyp
     monkeypatch.setattr(sys, "platform", "win32")
     monkeypatch.setattr(locale, "getencoding", lambda: system)
     assert read(tmp_path, text, encoding) == text
+
+
+def test_chinese_whose_bytes_are_mostly_korean_too_is_not_read_as_korean():
+    assert find_code_page("并且 老百姓 问题 并 股票 剧院".encode("gbk")) in ("gb18030", None)

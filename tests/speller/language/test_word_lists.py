@@ -27,6 +27,10 @@ def shares(text, history=()):
         "agua\t1500\t12\npan\t500\t40",
         "1,agua,1500\n2,pan,500",
         "   1500 agua\n    500 pan",
+        'agua,"1,500"\npan,500.0',
+        "agua;1.500\npan;500,0",
+        "agua\xa01\u202f500\npan\xa0500",
+        "agua,1500\npan,500\nTotal,2000",
         "agua\nagua\npan\nagua",
     ],
 )
@@ -47,3 +51,13 @@ def test_a_number_in_running_text_is_no_count():
 @given(st.text("ab'19.,;e-# \t\n\"", max_size=60))
 def test_any_text_gives_probabilities(text):
     assert 0 <= sum(shares(text).values()) <= 1 + 1e-9
+
+
+def test_a_count_may_come_before_a_phrase():
+    assert shares("900,de\n100,buenos dias", ("BUENOS",))["DIAS"] > 0.9
+
+
+@pytest.mark.parametrize("missing", ["", "n/a", "#DIV/0!"])
+def test_a_word_with_no_count_is_as_rare_as_any(missing):
+    result = shares(f"Words\nagua,6\nsal,{missing}\npan,1\ntotal,2")
+    assert result == pytest.approx({"AGUA": 0.6, "SAL": 0.1, "PAN": 0.1, "TOTAL": 0.2})
