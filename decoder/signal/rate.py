@@ -23,6 +23,8 @@ _FEWEST_BLOCKS = 3
 _FITS = 3
 # Chosen: a program that polls its amplifier sends chunks that differ by a sample or two, and no more.
 _CHUNK_VARIATION = 0.25
+# In periods. Stamps that were computed from the declared rate are this exact, and measured ones are not.
+_ON_GRID = 0.01
 
 
 def even_rate(stamps: Floats, declared: float) -> float | None:
@@ -75,13 +77,14 @@ def _skips_samples(steps: Floats, declared: float) -> bool:
     """Whether the stamps mostly keep the declared pace, and jump ahead as they would over lost samples.
 
     LSL stamps a chunk backwards from its last sample at the declared rate, so a slower amplifier's stamps jump too:
-    but by little, and once in every chunk.
+    but once in every chunk, and not by a whole number of samples.
     """
     in_periods = steps * declared
-    on_pace = np.abs(in_periods - 1) < 0.01
-    jumps = np.flatnonzero(in_periods > 1.5)
+    on_pace = np.abs(in_periods - 1) < _ON_GRID
+    jumps = np.flatnonzero(~on_pace)
     if on_pace.mean() < 1 / 3 or len(jumps) < _FEWEST_BLOCKS:
         return False
     shorter, usual, longer = np.quantile(np.diff(jumps), [0.25, 0.5, 0.75])
     irregular = longer - shorter > _CHUNK_VARIATION * usual
-    return bool(irregular or np.median(steps[jumps]) > GAP_S + 1 / declared)
+    off_grid = np.abs(in_periods[jumps] - np.round(in_periods[jumps]))
+    return bool(irregular or np.median(off_grid) < _ON_GRID)

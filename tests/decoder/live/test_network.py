@@ -1,8 +1,11 @@
+import asyncio
 import re
 import shutil
+import socket
 import subprocess
 import sys
-from contextlib import closing
+import threading
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
 import pytest
@@ -10,6 +13,7 @@ import zmq
 from benchmarks.live_rig import wait_for
 
 from decoder.errors import SpellerError
+from decoder.live import network
 from decoder.live.network import Publisher, Subscriber, check_address, make_keys
 from decoder.messages import Selection, Status, encode_message
 from decoder.settings import NetworkSettings
@@ -49,7 +53,9 @@ def test_keys_are_private_and_never_overwritten(tmp_path):
         make_keys(tmp_path / "keys")
 
 
-def test_only_the_right_key_hears_anything(tmp_path):
+def test_only_the_right_key_hears_anything(tmp_path, monkeypatch):
+    # As on Windows, whose default event loop cannot watch a socket.
+    monkeypatch.setattr(asyncio.SelectorEventLoop, "add_reader", asyncio.AbstractEventLoop.add_reader)
     right, wrong = tmp_path / "right", tmp_path / "wrong"
     make_keys(right)
     make_keys(wrong)
@@ -63,8 +69,32 @@ def test_only_the_right_key_hears_anything(tmp_path):
         assert all(monitor.poll(30_000) for monitor in monitors)
         assert wait_for(lambda: publisher.send(STATUS) or friend.receive())[0] == STATUS
         assert stranger.receive() == keyless.receive() == []
-    for socket in (*monitors, stranger, keyless, friend):
-        socket.close()
+    for one in (*monitors, stranger, keyless, friend):
+        one.close()
+
+
+def relay(source, destination, cut):
+    with suppress(OSError):
+        while (data := source.recv(4096)) and not cut.is_set():
+            destination.sendall(data)
+
+
+def test_a_decoder_that_vanishes_without_closing_the_connection_is_connected_to_again(monkeypatch):
+    monkeypatch.setattr(network, "_PEER_TIMEOUT_MS", 400)
+    with ExitStack() as stack:
+        publisher = stack.enter_context(closing(Publisher(NetworkSettings(address=ANY_PORT))))
+        subscriber = stack.enter_context(closing(Subscriber(NetworkSettings())))
+        cable = stack.enter_context(socket.create_server(("127.0.0.1", 0)))
+        cable.settimeout(30)
+        subscriber.connect(f"tcp://127.0.0.1:{cable.getsockname()[1]}")
+        for status in (Status(decoder="before"), Status(decoder="after")):
+            near = stack.enter_context(cable.accept()[0])
+            far = stack.enter_context(socket.create_connection(("127.0.0.1", publisher.address.rpartition(":")[2])))
+            cut = threading.Event()
+            for ends in ((near, far), (far, near)):
+                threading.Thread(target=relay, args=(*ends, cut), daemon=True).start()
+            assert wait_for(lambda status=status: publisher.send(status) or status in subscriber.receive())
+            cut.set()
 
 
 def test_junk_is_counted_and_dropped():

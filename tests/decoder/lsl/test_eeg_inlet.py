@@ -2,7 +2,6 @@ from contextlib import closing
 
 import numpy as np
 import pylsl
-import pytest
 from benchmarks.live_rig import wait_for
 from msgspec.structs import replace
 
@@ -18,13 +17,26 @@ def problem(inlet):
     return inlet.problem(pylsl.local_clock())
 
 
-@pytest.mark.parametrize("fault", ["unix-seconds", "unix-milliseconds"])
-def test_unix_stamps_are_re_based_with_a_warning(rig, fault):
-    rig.stream(faults=(fault,))
-    inlet = open_inlet(rig)
-    _, stamps = wait_for(inlet.pull)
-    assert abs(stamps[-1] - pylsl.local_clock()) < 5
-    assert "re-based" in inlet.warning
+def test_a_wrong_clock_or_rate_is_put_right_with_a_warning(rig):
+    warnings = {
+        ("unix-seconds",): "re-based",
+        ("unix-milliseconds",): "re-based",
+        ("slow", "bursts"): "declares 256 samples a second but sends an even 200",
+        ("no-rate", "unix-milliseconds"): "declares no sampling rate but sends an even 200",
+    }
+    # Side by side, since each takes seconds to open.
+    inlets = []
+    for number, faults in enumerate(warnings):
+        rig.stream(name=f"{rig.name}-{number}", sfreq=200, faults=faults)
+        inlets.append(open_inlet(rig, stream=f"{rig.name}-{number}"))
+    silent = pylsl.StreamOutlet(pylsl.StreamInfo(rig.name, "EEG", 1, pylsl.IRREGULAR_RATE, source_id=rig.name))
+    refused = open_inlet(rig, stream=silent.get_info().name())
+    wait_for(lambda: all([*(problem(inlet) is None for inlet in inlets), "no sampling rate" in problem(refused)]))
+    for inlet, warning in zip(inlets, warnings.values(), strict=True):
+        _, stamps = wait_for(inlet.pull)
+        assert abs(stamps[-1] - pylsl.local_clock()) < 5
+        assert inlet.source.sfreq == 200
+        assert warning in inlet.warning
 
 
 def test_missing_labels_are_numbered_or_overridden(rig):

@@ -1,8 +1,12 @@
+import subprocess
+import sys
 from contextlib import closing
 
+import psutil
 import pylsl
 from benchmarks.live_rig import wait_for
 
+from decoder.lsl import marker_inlet, streams
 from decoder.lsl.marker_inlet import MarkerInlet
 from decoder.lsl.marker_outlet import MarkerOutlet
 from decoder.markers import End, Hello, encode_marker
@@ -34,3 +38,26 @@ def test_two_keyboards_are_told_apart_by_run_and_never_guessed_between(rig):
 
     assert {marker.run for _, marker in wait_for(heard)} == {ours.run}
     assert "2 keyboards" in wait_for(lambda: untold.pull() or untold.problem)
+
+
+KEYBOARD = """
+import sys, time, pylsl
+from decoder.lsl.marker_outlet import MarkerOutlet
+from decoder.markers import Hello
+outlet = MarkerOutlet(sys.argv[1])
+while True:
+    outlet.send(Hello, pylsl.local_clock())
+    time.sleep(0.02)
+"""
+
+
+def test_a_frozen_keyboard_gives_way_to_a_new_one(rig, monkeypatch):
+    monkeypatch.setattr(marker_inlet, "_QUIET_S", 0.1)
+    monkeypatch.setattr(streams, "SEARCH_S", 0.6)
+    frozen = rig.enter_context(psutil.Popen([sys.executable, "-c", KEYBOARD, rig.name], stderr=subprocess.DEVNULL))
+    rig.callback(frozen.kill)
+    inlet = rig.enter_context(closing(MarkerInlet(rig.name)))
+    wait_for(inlet.pull)
+    frozen.suspend()
+    new = MarkerOutlet(rig.name)
+    wait_for(lambda: new.send(Hello, pylsl.local_clock()) or (inlet.pull() and inlet.run == new.run))

@@ -21,6 +21,26 @@ def test_sound_stamps_from_another_computer_only_get_lsls_correction():
     assert warning is None
 
 
+def played(chunk, drift=0.0):
+    """As mne-lsl's PlayerLSL sends 256 Hz: each chunk as its first sample is due, after a backlog of 0.6 s."""
+    rebaser, times = Rebaser(256), 5000 + np.arange(60 * 256) / 256
+    backlog = chunk * (154 // chunk + 1)
+    errors = []
+    for part in np.split(times, range(backlog, len(times) - chunk + 1, chunk))[:-1]:
+        now = part[-chunk] - 0.003
+        errors.append(np.abs(rebaser(part + drift * (part - 5000), 0.0, now, UNIX + now) - part).max())
+    return max(errors), rebaser.warning
+
+
+@pytest.mark.parametrize("chunk", [1, 16, 64, 200])
+def test_a_player_that_sends_each_chunk_ahead_of_time_is_on_the_lsl_clock(chunk):
+    assert played(chunk) == (0, None)
+
+
+def test_a_player_whose_stamps_drift_is_still_caught():
+    assert "re-based" in played(16, drift=0.002)[1]
+
+
 def test_passing_congestion_changes_nothing():
     _, error, warning = errors(lambda time: time, lambda time: 0.003 + max(0, 2 - abs(time - 5050)) / 4)
     assert error.max() < 1e-9

@@ -27,6 +27,11 @@ def test_two_streams_with_one_name_are_listed_and_told_apart_by_id():
     assert choose_eeg(streams, "ours").source_id() == "ours"
 
 
+def test_eeg_that_declares_no_rate_is_chosen_unless_there_is_some_that_does():
+    assert choose_eeg([info("MindWave", rate=0)], "").name() == "MindWave"
+    assert choose_eeg([info("Bands", rate=0), info("Amp")], "").name() == "Amp"
+
+
 def test_a_slow_stream_is_not_eeg():
     with pytest.raises(SpellerError, match="needs 32 or more"):
         choose_eeg([info("Battery", rate=1)], "Battery")

@@ -6,6 +6,7 @@ from hypothesis.extra.numpy import arrays
 
 from decoder.quality.check import assess
 from decoder.recordings import read_recording
+from decoder.source import Source
 from tests.support.signals import LABELS, check, eeg, states
 
 
@@ -117,6 +118,49 @@ def test_half_of_the_samples_missing(missing_as):
 def test_a_wrong_declared_rate_is_reported():
     samples = eeg()
     assert "500.0 samples a second" in check(samples, stamps=time_of(samples, 500)).problems[0]
+
+
+@pytest.mark.parametrize("rate", [100, 200, 250])
+def test_a_gapless_slower_rate_is_fit_and_not_blamed_on_the_radio(rate):
+    samples = eeg(4, sfreq=rate)
+    result = check(samples, stamps=time_of(samples, rate))
+    assert (result.fit_to_calibrate, result.loss) == (True, 0)
+    assert [problem.split(":")[0] for problem in result.problems] == ["The sampling rate is off"]
+
+
+def hum(samples, sfreq, mains, microvolts):
+    return microvolts * np.sin(2 * np.pi * mains * time_of(samples, sfreq))[:, None]
+
+
+@pytest.mark.parametrize(("sfreq", "n_channels", "scale"), [(125, 1, 1), (250, 16, 1e-6), (500, 4, 45)])
+@pytest.mark.parametrize(("mains", "microvolts"), [(60, 10), (50, 2), (49.8, 1000)])
+def test_hum_over_converter_noise_is_unfit_and_the_same_hum_over_eeg_is_not(
+    sfreq, n_channels, scale, mains, microvolts
+):
+    noise = np.random.default_rng(0).normal(0, 0.3, (4 * sfreq, n_channels))
+    bare = noise + hum(noise, sfreq, mains, microvolts)
+    result = check(bare * scale, sfreq=sfreq)
+    assert not result.fit_to_calibrate
+    assert "only mains hum" in result.problems[0]
+    assert len(check((bare + eeg(4, n_channels, sfreq)) * scale, sfreq=sfreq).usable) == n_channels
+
+
+def test_one_input_with_only_hum_and_noise_is_left_out():
+    samples = eeg(4)
+    samples[:, 2:3] = hum(samples, 256, 50, 100) + np.random.default_rng(0).normal(0, 8, (len(samples), 1))
+    result = check(samples, LABELS)
+    assert set(LABELS) - set(result.usable) == {"P3"}
+    assert "no EEG" in result.channels[2].advice
+
+
+@pytest.mark.parametrize(("label", "kind"), [("Right AUX", "EEG"), ("X1", "AUX"), ("EOG", "EOG")])
+def test_an_input_that_the_user_lists_is_judged_as_an_electrode(label, kind):
+    source = Source("Muse", 256, ("TP9", "AF7", "AF8", "TP10", label), ("",) * 5, (*["EEG"] * 4, kind))
+    samples = eeg(n_channels=5)
+    assert states(assess(source, samples, time_of(samples)))[4] == "not EEG"
+    assert states(assess(source, samples, time_of(samples), [label.lower()]))[4] == "good"
+    samples[:, 4] = 0
+    assert states(assess(source, samples, time_of(samples), [label]))[4] == "flat"
 
 
 @pytest.mark.parametrize("stamps", [np.zeros(512), np.arange(512) / 256 * 1000])
