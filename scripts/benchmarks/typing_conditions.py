@@ -71,7 +71,7 @@ def typists(panel: Panel, phrases: list[str], language: LanguageModel, condition
         "full": (FULL, language),
     }
     tallies = {name: panel.type(phrases, *setups[name]) for name in TYPISTS if name in conditions}
-    figures = _rates(tallies) | {"counts": {name: _counts(each) for name, each in tallies.items()}}
+    figures: Figures = _rates(tallies) | {"counts": {name: _counts(each) for name, each in tallies.items()}}
     rates = figures["chars_per_min"]
     for baseline in ("stopping", "fixed"):
         if {"full", baseline} <= conditions:
