@@ -1,12 +1,11 @@
 """Counts of words, pairs and triples, which sharpen another model or stand alone."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
-from speller.language.vocabulary import END, START, Vocabulary, sentences, unaccented
+from speller.language.vocabulary import CANDIDATES, END, START, Vocabulary, sentences, unaccented
 
 ORDER = 3
-_CANDIDATES = 2500
 
 
 class Counts:
@@ -53,8 +52,18 @@ class Counts:
         count = self._following[()].get(word)
         return self._word_share * count / self._total if count else 0.0
 
-    def blend(self, others: dict[str, float], history: Sequence[str], prefix: str) -> dict[str, float]:
-        """The probabilities, after the history, of words with the prefix. `others` are the other model's."""
+    def blend(
+        self,
+        others: dict[str, float],
+        history: Sequence[str],
+        prefix: str,
+        limit: int = CANDIDATES,
+        also: Collection[str] = (),
+    ) -> dict[str, float]:
+        """The probabilities, after the history, of words with the prefix. `others` are the other model's.
+
+        Of single words only the `limit` commonest count, and `also`.
+        """
         if not self._following[()]:
             return others
         levels = []
@@ -67,7 +76,7 @@ class Counts:
                 levels.append((seen, share / total, [word for word in seen if unaccented(word).startswith(beginning)]))
                 remaining -= share
         share = remaining * self._word_share
-        levels.append((self._following[()], share / self._total, self.vocabulary.commonest(prefix, _CANDIDATES)))
+        levels.append((self._following[()], share / self._total, self.vocabulary.commonest(prefix, limit, also)))
         blended = {word: (remaining - share) * p for word, p in others.items()}
         for seen, each, words in levels:
             for word in words:

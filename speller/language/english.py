@@ -1,16 +1,16 @@
 """English, from what a dependency ships. docs/language.md gives the sources and their licences."""
 
+import contextlib
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
 from importlib.resources import files
 from importlib.util import find_spec
+from pathlib import Path
 
 from speller.language.vocabulary import END, WORD, Vocabulary
 
 # The model's probabilities are whole logarithms to this base. That of an unknown word comes out as zero.
 _LOG_BASE = 1.0001
-# Scoring more candidates than this changes the prior by little and takes longer.
-_CANDIDATES = 2500
 # People say these, but do not type them.
 _FILLERS = frozenset(["UH", "UM", "HUH", "MHM", "MM", "HM", "AH", "ER", "EH"])
 _TRUST_IN_PAIRS = 0.7
@@ -22,8 +22,9 @@ class SpokenEnglish:
     def __init__(self) -> None:
         from pocketsphinx import NGramModel
 
-        folder = files("pocketsphinx") / "model" / "en-us"
-        self._model = NGramModel.readfile(str(folder / "en-us.lm.bin"))
+        folder = Path(str(files("pocketsphinx"))) / "model" / "en-us"
+        with ascii_name(folder / "en-us.lm.bin") as name:
+            self._model = NGramModel.readfile(name)
         lines = (folder / "cmudict-en-us.dict").read_text("utf-8").splitlines()
         words = (line.partition(" ")[0].upper() for line in lines)
         known = {word: self.probability(word) for word in words if WORD.fullmatch(word) and word not in _FILLERS}
@@ -32,14 +33,14 @@ class SpokenEnglish:
     def probability(self, word: str) -> float:
         return float(_LOG_BASE ** self._model.prob([word.lower()])) if word.isascii() else 0.0
 
-    def completions(self, history: Sequence[str], prefix: str) -> dict[str, float]:
-        """The probability, after the history, of each word that begins with the prefix."""
+    def completions(self, history: Sequence[str], prefix: str, limit: int, also: Collection[str]) -> dict[str, float]:
+        """The probability, after the history, of the `limit` commonest words with the prefix, and of `also`."""
         context = []
         for word in reversed(history):
             if not self.probability(word):
                 break
             context.append(word.lower())
-        words = self.vocabulary.commonest(prefix, _CANDIDATES) + ([] if prefix else [END])
+        words = self.vocabulary.commonest(prefix, limit, also) + ([] if prefix else [END])
         score = self._model.prob
         return {word: _LOG_BASE ** score([word.lower(), *context]) for word in words}
 
@@ -61,15 +62,29 @@ class WrittenEnglish:
     def probability(self, word: str) -> float:
         return self.vocabulary.frequencies.get(word, 0.0)
 
-    def completions(self, history: Sequence[str], prefix: str) -> dict[str, float]:
+    def completions(self, history: Sequence[str], prefix: str, limit: int, also: Collection[str]) -> dict[str, float]:
         following = self._pairs.get(history[-1], {})
         alone = 1 - _TRUST_IN_PAIRS if following else 1.0
-        words = {word: alone * self.probability(word) for word in self.vocabulary.commonest(prefix, _CANDIDATES)}
+        words = {word: alone * self.probability(word) for word in self.vocabulary.commonest(prefix, limit, also)}
         total = sum(following.values())
         for word, count in following.items():
-            if word.startswith(prefix):
+            if word.startswith(prefix) and word in self.vocabulary.frequencies:
                 words[word] = words.get(word, 0.0) + _TRUST_IN_PAIRS * count / total
         return words
+
+
+@contextlib.contextmanager
+def ascii_name(path: Path) -> Iterator[str]:
+    """A name for the file that pocketsphinx can open.
+
+    It hands UTF-8 to `fopen`, which on Windows expects the local code page, so a folder with an accent is not found.
+    From inside that folder the name alone will do.
+    """
+    if str(path).isascii():
+        yield str(path)
+    else:
+        with contextlib.chdir(path.parent):
+            yield path.name
 
 
 English = SpokenEnglish | WrittenEnglish

@@ -15,7 +15,10 @@ from speller.language.word_lists import add_file_text
 
 def load_language(settings: LanguageSettings, words_file: Path | None) -> LanguageModel:
     """Load English, or the language in `settings.file`. With no `words_file`, what is learnt is not kept."""
-    user = UserWords(words_file)
+    return language_with(settings, UserWords(words_file))
+
+
+def language_with(settings: LanguageSettings, user: UserWords) -> LanguageModel:
     if not settings.file:
         conversation = Counts(caution=1, most=0.07, novelty=7)
         add_file_text(conversation, (files(__package__) / "conversation.txt").read_text("utf-8"))

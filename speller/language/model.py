@@ -1,16 +1,20 @@
 """The language model: a word is in the vocabulary, or is spelled like one, or is any string at all."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
 
+from speller.language.candidates import Candidates
 from speller.language.copy_spelling import LONGEST_WORD, CopySpelling
-from speller.language.counts import ORDER, Counts
+from speller.language.counts import Counts
 from speller.language.english import English
-from speller.language.prediction import OVERLOOKED, Prediction, character_weights, floored
+from speller.language.next_word import NextWord, history_of
+from speller.language.offensive import is_offensive
+from speller.language.prediction import WORTH_A_KEY, Prediction, character_weights, floored, next_character
+from speller.language.soft_letters import SoftLetters
 from speller.language.spelling import Spelling
 from speller.language.user_words import UserWords
-from speller.language.vocabulary import END, START, sentences
+from speller.language.vocabulary import WORD, sentences, unaccented
 from speller.text import keys as k
 from speller.text.editor import partial_word
 
@@ -18,17 +22,18 @@ from speller.text.editor import partial_word
 _SPELLED_LIKE_A_WORD = 0.02
 _ANY_STRING = 0.005
 _ANY_STRING_AGAIN = 20.0
-# Only this much of the text matters.
-_CONTEXT = 60
+# Only this much of an endless word matters.
+_LONGEST_PREFIX = 60
 _SPELLING_WORDS = 15_000
 _COPYING_FLOOR = 0.1
 
 
 class LanguageModel:
-    """Made by `load_language`."""
+    """Made by `load_language`. Its `next_word` may be replaced by one that has a neural model."""
 
     def __init__(self, english: English | None, counts: Counts, user: UserWords) -> None:
         self._english, self._counts, self._user = english, counts, user
+        self.next_word = NextWord(english, counts, user)
         self._spelling = Spelling((english or counts).vocabulary.commonest("", _SPELLING_WORDS))
 
     @property
@@ -42,31 +47,54 @@ class LanguageModel:
 
     def knows(self, text: str) -> bool:
         """Whether every word of the text is in a vocabulary."""
-        return all(self._known(word) for sentence in sentences(text) for word in sentence)
+        return all(self.next_word.frequency(word) for sentence in sentences(text) for word in sentence)
 
-    def predict(self, text: str, passed: Collection[str] = ()) -> Prediction:
-        """Predict what follows the text, for a typist who has let the `passed` suggestions go by."""
-        text = k.as_typed(text[-_CONTEXT:])
-        prefix = partial_word(text)
-        history = (START, *sentences(text.removesuffix(prefix))[-1])[1 - ORDER :]
-        words = self._completions(history, prefix)
-        ending = words.pop(END, 0.0)
-        for word in passed:
-            if word in words:
-                words[word] *= OVERLOOKED
+    def predict(
+        self,
+        text: str,
+        passed: Collection[str] = (),
+        *,
+        letters: Sequence[Mapping[str, float]] = (),
+        longest: int = 1,
+        typeable: str | None = None,
+    ) -> Prediction:
+        """Predict what follows the text, for a typist who has let the `passed` suggestions go by.
+
+        `letters` hold, for each of the text's last letters, the likelihood of each key of the board that typed it.
+        `longest` is the most words in a suggestion, and `typeable` the characters that it may hold; None allows any.
+        """
+        text = k.as_typed(text)
+        prefix = partial_word(text[-_LONGEST_PREFIX:])
+        message = text.removesuffix(prefix)
+        history = history_of(message)
+        soft = SoftLetters(prefix, letters)
+        candidates = Candidates(self.next_word, message, prefix, soft, passed, longest)
+
         any_string = _ANY_STRING
         if len(history) > 1:
             any_string += _ANY_STRING_AGAIN * self._randomness(history[-1]) ** 2
-        characters = self._next_characters(words, prefix, any_string)
+        characters = self._after_unknown(prefix, any_string * soft.total_ratio)
+        misspelt_strings = any_string * (soft.total_ratio - 1) * self._spelling.at_random(prefix)
+        spelt_right = sum(characters.values()) - misspelt_strings + candidates.spelt_right()
+        for run, weight in candidates.endings():
+            characters[next_character(run, prefix)] += max(weight, 0.0)
         total = sum(characters.values())
+        mistyped = min(max(1 - spelt_right / total, 0.0), 1.0) if letters else 0.0
         if not prefix and text and not text.endswith(" "):
             characters[" "] += total
             total *= 2
+
+        words = {word: weight / total for word, weight in candidates.words.items()}
+        phrases = {phrase: weight / total for phrase, weight in candidates.phrases(total).items()}
+        likely = [run for run, p in (words | phrases).items() if p >= WORTH_A_KEY]
         return Prediction(
             prefix,
-            {word: weight / total for word, weight in words.items()},
+            words,
             {character: weight / total for character, weight in characters.items()},
-            ending if len(history) > 1 else 0.0,
+            candidates.ending if len(history) > 1 else 0.0,
+            phrases,
+            frozenset(run for run in likely if not self._may_suggest(run, text, typeable)),
+            mistyped,
         )
 
     def key_prior(self, keys: Sequence[str], text: str) -> tuple[float, ...]:
@@ -78,15 +106,18 @@ class LanguageModel:
     def _copy_spelling(self) -> CopySpelling:
         return CopySpelling((self._english or self._counts).vocabulary.frequencies, self._spelling)
 
-    def _completions(self, history: Sequence[str], prefix: str) -> dict[str, float]:
-        words = self._english.completions(history, prefix) if self._english else {}
-        return self._user.counts.blend(self._counts.blend(words, history, prefix), history, prefix)
+    def _may_suggest(self, run: str, text: str, typeable: str | None) -> bool:
+        """An accented letter is typeable if its plain one is, as that is how a keyboard without accents gets them."""
+        if typeable is not None:
+            spellings = zip(run, unaccented(run), strict=True)
+            if not all(letter in typeable or plain in typeable for letter, plain in spellings):
+                return False
+        offensive = (word for word in run.split(" ") if is_offensive(word, english=bool(self._english)))
+        return all(self._user.counts.probability(word) or word in WORD.findall(text) for word in offensive)
 
-    def _next_characters(self, words: dict[str, float], prefix: str, any_string: float) -> defaultdict[str, float]:
-        """The joint probability of the prefix and each next character."""
+    def _after_unknown(self, prefix: str, any_string: float) -> defaultdict[str, float]:
+        """The joint probability of the prefix and each next character, for what is in no vocabulary."""
         characters: defaultdict[str, float] = defaultdict(float)
-        for word, weight in words.items():
-            characters[word[len(prefix) : len(prefix) + 1] or " "] += weight
         spelling = self._spelling
         spelled = _SPELLED_LIKE_A_WORD * spelling.like_a_word(prefix)
         anything = any_string * spelling.at_random(prefix)
@@ -95,13 +126,10 @@ class LanguageModel:
             characters[character] += anything * spelling.at_random(character)
         return characters
 
-    def _known(self, word: str) -> float:
-        return sum(source.probability(word) for source in (self._english, self._counts, self._user.counts) if source)
-
     def _randomness(self, word: str) -> float:
         """The probability that a word is just any string. A short number is part of an ordinary sentence."""
         if word[0].isdigit() and len(word) < 5:
             return 0.0
-        known = self._known(word)
+        known = self.next_word.frequency(word)
         anything = _ANY_STRING * self._spelling.at_random(f"{word} ")
         return anything / (anything + known + _SPELLED_LIKE_A_WORD * self._spelling.like_a_word(f"{word} "))

@@ -2,7 +2,7 @@
 
 import heapq
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from speller.language.vocabulary import unaccented
 from speller.text import keys as k
@@ -12,24 +12,37 @@ OVERLOOKED = 0.1
 # No key starts a trial likelier than this, so that the EEG always has the last word.
 _CEILING = 0.75
 # How likely one suggestion must be, and all of them together.
-_WORTH_A_KEY = 0.002
-_WORTH_READING = 0.1
+WORTH_A_KEY = 0.002
+WORTH_READING = 0.1
 
 
 @dataclass(frozen=True)
 class Prediction:
-    """Probabilities, given the text so far, of the word being typed, the next character, and the message's end."""
+    """Probabilities, given the text so far, of the word being typed, the next character, and the message's end.
+
+    `phrases` are those of the message going on with several words, from the one being typed. `withheld` are the likely
+    words and phrases that may not be suggested. `mistyped` is the probability that the prefix is not what was meant.
+    """
 
     prefix: str
     words: Mapping[str, float]
     characters: Mapping[str, float]
     ending: float
+    phrases: Mapping[str, float] = field(default_factory=dict)
+    withheld: frozenset[str] = frozenset()
+    mistyped: float = 0.0
 
     def best_words(self, count: int) -> tuple[str, ...]:
         """The likeliest words that would save a selection, best first; none if they are not worth the time to read."""
-        useful = (word for word, p in self.words.items() if p >= _WORTH_A_KEY and word != self.prefix)
+        likely = (word for word, p in self.words.items() if p >= WORTH_A_KEY)
+        useful = (word for word in likely if word != self.prefix and word not in self.withheld)
         best = heapq.nlargest(count, useful, key=self.words.__getitem__)
-        return tuple(best) if sum(self.words[word] for word in best) >= _WORTH_READING else ()
+        return tuple(best) if sum(self.words[word] for word in best) >= WORTH_READING else ()
+
+
+def next_character(run: str, prefix: str) -> str:
+    """What someone who means the words types after the prefix, if they carry on past any wrong letter in it."""
+    return run[len(prefix) : len(prefix) + 1] or " "
 
 
 def character_weights(keys: Sequence[str], characters: Mapping[str, float]) -> list[float]:

@@ -21,15 +21,21 @@ _VERSION_LINE = re.compile(r"speller words\W+version\W+(\d{1,9})", re.IGNORECASE
 
 
 class UserWords:
-    """With no path, words are learnt but not kept."""
+    """With no path, words are learnt but not kept.
 
-    def __init__(self, path: Path | None) -> None:
+    `first_text` (the file as it was at the start) and `lessons` (the arguments of each `learn`) make a copy of it.
+    """
+
+    def __init__(self, path: Path | None, first_text: str = "") -> None:
         self._path = path
         self.counts = Counts(caution=3000, most=0.2)
         self.notice = ""
-        add_file_text(self.counts, self._read(), mixed=True)
+        self.first_text = first_text or self._read()
+        self.lessons: list[tuple[str, str]] = []
+        add_file_text(self.counts, self.first_text, mixed=True)
 
     def learn(self, message: str, replacing: str = "") -> None:
+        self.lessons.append((message, replacing))
         self.counts.add_sentences(replacing, -1)
         self.counts.add_sentences(message)
         if self._path is None:

@@ -1,7 +1,9 @@
+from pathlib import Path
+
 import pytest
 
 from speller.language.counts import Counts
-from speller.language.english import WrittenEnglish, load_english
+from speller.language.english import WrittenEnglish, ascii_name, load_english
 from speller.language.model import LanguageModel
 from speller.language.user_words import UserWords
 
@@ -12,3 +14,14 @@ def test_either_source_completes_words_in_context(load):
     assert english.predict("THANK ").best_words(1) == ("YOU",)
     assert english.predict("GOOD MORN").best_words(1) == ("MORNING",)
     assert english.key_prior(("U", "X"), "Q")[0] > 0.7
+
+
+def test_pocketsphinx_is_given_only_ascii_names_because_windows_would_misread_others(tmp_path):
+    path = tmp_path / "José" / "model.bin"
+    path.parent.mkdir()
+    path.write_text("model")
+    before = Path.cwd()
+    with ascii_name(path) as name:
+        assert name.isascii()
+        assert Path(name).read_text() == "model"
+    assert Path.cwd() == before
