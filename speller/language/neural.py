@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 from speller.language.network import Network
 from speller.language.vocabulary import END
 
-# Both powers were chosen on the development phrases, for the fewest selections a character.
-_NGRAM_POWER = 0.4
-_NEURAL_POWER = 0.65
+# Both powers were chosen on the development phrases, for the highest probability of their words.
+_NGRAM_POWER = 0.3
+_NEURAL_POWER = 0.6
 # The words of this many of the likeliest tokens are scored, however rare they are. Chosen to fill a board many times.
 _NOMINEES = 200
 _TINY = 1e-12

@@ -7,6 +7,7 @@ from decoder.errors import SpellerError
 from decoder.processes.worker import Worker
 from decoder.settings import LanguageSettings
 from speller.language.model import LanguageModel
+from speller.language.neural import prompt
 from speller.language.prediction import Prediction
 from speller.language.queries import Answer, Job, Query, Request
 from speller.language.weights import find_weights
@@ -40,7 +41,9 @@ class Predictor:
         except SpellerError as error:
             self.notice, weights = str(error), None
         if weights:
-            self._job = Job(settings, str(weights), language.next_word.user.first_text)
+            self._job = Job(
+                settings, str(weights), prompt(english=not settings.file), language.next_word.user.first_text
+            )
             self._start()
 
     @property

@@ -30,6 +30,7 @@ class Job(Struct, frozen=True):
 
     settings: LanguageSettings
     weights: str
+    prompt: str
     words: str
 
 

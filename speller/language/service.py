@@ -8,7 +8,6 @@ from pathlib import Path
 from decoder.processes.worker import run_worker
 from speller.language.loading import language_with
 from speller.language.network import LlamaNetwork
-from speller.language.neural import prompt
 from speller.language.next_word import NextWord
 from speller.language.prediction import WORTH_A_KEY
 from speller.language.queries import Answer, Job, Query, Request
@@ -16,7 +15,7 @@ from speller.language.user_words import UserWords
 
 
 def start(job: Job) -> Callable[[Request], Answer]:
-    network = LlamaNetwork(Path(job.weights), prompt(english=not job.settings.file))
+    network = LlamaNetwork(Path(job.weights), job.prompt)
     user = UserWords(None, job.words)
     language = language_with(job.settings, user)
     language.next_word = NextWord(language.next_word.english, language.next_word.counts, user, network)
