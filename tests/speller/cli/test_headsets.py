@@ -23,7 +23,12 @@ def test_a_cyton_types_a_phrase_and_unplugging_it_loses_no_text(rig):
     cyton = StandInCyton(rig.folder / "ttyUSB0", simulation)
     rig.callback(cyton.unplug)
     labels = cyton.amplifier.brain.channels
-    config = rig.config('keyboard.layout = "plain"', "stopping.threshold = 0.999", f"amplifier.labels = {list(labels)}")
+    # Loading a language model would take as long as the typing.
+    quick = (
+        'keyboard = { layout = "plain", reading_s = 0 }',
+        "language = { prior = false, suggestions = false, neural = false }",
+    )
+    config = rig.config(*quick, "stopping.threshold = 0.99", f"amplifier.labels = {list(labels)}")
     headset = ("--board", "cyton", "--port", cyton.port)
     until = rig.listen()
     typing = rig.start("type", "--headless", "--json", "--model", rig.model(), "--config", config, *headset)
