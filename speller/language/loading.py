@@ -20,7 +20,8 @@ def load_language(settings: LanguageSettings, words_file: Path | None) -> Langua
 
 def language_with(settings: LanguageSettings, user: UserWords) -> LanguageModel:
     if not settings.file:
-        conversation = Counts(caution=1, most=0.07, novelty=7)
+        # Chosen on the development phrases.
+        conversation = Counts(caution=1, most=0.07, novelty=2.5)
         add_file_text(conversation, (files(__package__) / "conversation.txt").read_text("utf-8"))
         return LanguageModel(load_english(), conversation, user)
     path = Path(settings.file)

@@ -11,8 +11,8 @@ from speller.text.editor import edited, partial_word
 
 # All in selections. A word that is likely enough to offer would be offered after one more letter, so it saves one.
 _FIRST_WORD_SAVES = 1.0
-# Chosen on the development phrases. Less than one, since the next board might have offered this word and more.
-_FURTHER_WORD_SAVES = 0.7
+# Chosen on the development phrases; from 0.9 to 1.4 it makes little difference.
+_FURTHER_WORD_SAVES = 1.1
 # A suggestion that mends a letter also saves the Delete.
 _MENDING_SAVES = 1.0
 # Derived: 0.15 s to read a word, against about 10 s a selection.
