@@ -11,9 +11,9 @@ from speller.language.soft_letters import SoftLetters
 from speller.language.vocabulary import END
 
 # Only so many runs of each length are continued, and only if they are this probable: each costs a pass of the network.
-# Chosen on the development phrases, where 5 and 0.03 saved one selection in 200 but doubled the wait.
+# Chosen on the development phrases, where 5 and 0.03 saved one selection in 100 but tripled the wait.
 _CONTINUED = 3
-_WORTH_CONTINUING = 0.05
+_WORTH_CONTINUING = 0.09
 
 
 class Candidates:

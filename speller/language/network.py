@@ -12,6 +12,7 @@ from decoder.errors import SpellerError
 _MESSAGE_TOKENS = 192
 # Tokens that pass through the network together. More need more memory and are no faster on one core.
 _STEP_TOKENS = 64
+_ANCHOR = "a"
 
 
 class Network(Protocol):
@@ -26,7 +27,10 @@ class LlamaNetwork:
     """Reads the prompt once, and of each message only what differs from the last (the key-value cache has the rest)."""
 
     def __init__(self, path: Path, prompt: str) -> None:
-        from cyllama.llama import llama_cpp as llama
+        try:
+            from cyllama.llama import llama_cpp as llama
+        except ImportError as error:
+            raise SpellerError(f"The neural language model cannot run here ({error}). Set neural = false.") from error
 
         llama.disable_logging()
         llama.llama_backend_init()
@@ -34,21 +38,25 @@ class LlamaNetwork:
         self._vocabulary = self._model.get_vocab()
         start = [self._vocabulary.token_bos()] if self._vocabulary.get_add_bos() else []
         self._prompt = start + self._tokens(prompt)
+        self._n_anchor_tokens = len(self._tokens(_ANCHOR))
 
         capacity = len(self._prompt) + _MESSAGE_TOKENS
         options = llama.LlamaContextParams()
         options.n_ctx = options.n_batch = capacity
         options.n_ubatch = _STEP_TOKENS
         options.n_threads = options.n_threads_batch = 1
-        self._context = llama.LlamaContext(self._model, options, verbose=False)
+        try:
+            self._context = llama.LlamaContext(self._model, options, verbose=False)
+        except (ValueError, RuntimeError) as error:
+            raise SpellerError(f"{path} could not be started. Choose a smaller [language] model.") from error
         self._batch = llama.LlamaBatch(n_tokens=capacity, embd=0, n_seq_max=1, verbose=False)
         self._cached: list[int] = []
 
     def first_token(self, text: str) -> int:
-        return self._tokens(text)[0]
+        return self._tokens_going_on(text)[0]
 
     def next_tokens(self, message: str) -> NDArray[np.float32]:
-        tokens = self._prompt + self._tokens(message)[-_MESSAGE_TOKENS:]
+        tokens = self._prompt + self._tokens_going_on(message)[-_MESSAGE_TOKENS:]
         # The last token is always read again, because only reading it gives its output.
         kept = _common_length(self._cached, tokens[:-1])
         if not self._context.memory_seq_rm(0, kept, -1):
@@ -64,8 +72,12 @@ class LlamaNetwork:
         weights = np.exp(logits - logits.max())
         return weights / weights.sum()
 
+    def _tokens_going_on(self, text: str) -> list[int]:
+        """Some tokenizers put a space before whatever they are given, so the text is given after something else."""
+        return self._tokens(_ANCHOR + text)[self._n_anchor_tokens :]
+
     def _tokens(self, text: str) -> list[int]:
-        return list(self._vocabulary.tokenize(text, False, False)) if text else []
+        return list(self._vocabulary.tokenize(text, False, False))
 
 
 def _load(llama: Any, path: Path) -> Any:

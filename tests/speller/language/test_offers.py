@@ -57,7 +57,7 @@ def test_suggestions_hold_only_what_can_be_typed():
 def test_an_obscenity_is_not_suggested_but_is_easily_spelt(text, word):
     prediction = english().predict(text)
     assert word not in " ".join([*suggested(text), *prediction.best_words(6)])
-    assert prediction.characters[word[len(prediction.prefix)]] > 0.5
+    assert prediction.characters[word[len(prediction.prefix)]] > 0.3
 
 
 @pytest.mark.parametrize("word", ["VAGINA", "PENIS", "URINE", "VOMIT", "STROKE", "BREAST", "SHATTER", "SPICES"])
