@@ -1,9 +1,9 @@
 """A heading, a few lines and perhaps a progress bar."""
 
-from PyQt5.QtCore import QRectF, QSize
+from PyQt5.QtCore import QPointF, QRectF, QSize
 from PyQt5.QtGui import QPainter
 
-from speller.display.view import MessageView
+from speller.display.view import CarerKey, MessageView
 from speller.ui import chrome
 from speller.ui import drawing as d
 
@@ -44,6 +44,9 @@ class MessageScreen:
             tiles.append(get(rect, _draw_badge, view.badge, u))
         hints = (chrome.CONTINUE, chrome.QUIT) if view.progress is None else (chrome.QUIT,)
         return [*tiles, get(chrome.footer_rect(size), chrome.draw_footer, view.status, hints if self._hints else ())]
+
+    def clicked_key(self, point: QPointF, size: QSize) -> CarerKey:
+        return chrome.clicked_key(chrome.footer_rect(size), (chrome.QUIT,) if self._hints else (), point)
 
 
 def _draw_progress(painter: QPainter, area: QRectF, progress: float) -> None:

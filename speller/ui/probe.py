@@ -1,10 +1,12 @@
 """Whether a window can be opened. Qt aborts the process when it cannot, so a child process tries first."""
 
 import ctypes
+import importlib.util
 import os
 import subprocess
 import sys
 from functools import cache
+from pathlib import Path
 
 # What PyQt5's wheel needs from a Linux system, and the Debian or Ubuntu package that has it.
 SYSTEM_LIBRARIES = {
@@ -33,8 +35,8 @@ SYSTEM_LIBRARIES = {
 _TIMEOUT_S = 30
 _NO_FONTS = 78
 _TRIAL = f"""
-import os
-from PyQt5.QtCore import QtFatalMsg, qInstallMessageHandler
+import os, sys
+from PyQt5.QtCore import QCoreApplication, QtFatalMsg, qInstallMessageHandler
 from PyQt5.QtGui import QFontDatabase, QGuiApplication
 
 def report(kind, context, message):
@@ -43,9 +45,16 @@ def report(kind, context, message):
         os._exit(1)  # Before Qt aborts, which would leave a core dump or a crash dialog.
 
 qInstallMessageHandler(report)
+QCoreApplication.addLibraryPath(sys.argv[1])
 application = QGuiApplication(["speller"])
 os._exit(0 if QFontDatabase().families() or application.platformName() == "offscreen" else {_NO_FONTS})
 """
+
+
+def plugin_folder() -> str:
+    """Where PyQt5's wheel keeps Qt's plugins. PyQt5 tells Qt this in Latin-1, which turns other letters into "?"."""
+    package = importlib.util.find_spec("PyQt5")
+    return str(Path(package.origin).parent / "Qt5" / "plugins") if package and package.origin else ""
 
 
 def display_problem() -> str | None:
@@ -59,7 +68,7 @@ def display_problem() -> str | None:
 @cache
 def _try_qt(screen: tuple[str, ...]) -> str | None:
     """`screen` only keys the cache: the child reads the same values from its environment."""
-    command = [sys.executable, "-P", "-c", _TRIAL]
+    command = [sys.executable, "-P", "-c", _TRIAL, plugin_folder()]
     try:
         trial = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, timeout=_TIMEOUT_S)
     except subprocess.TimeoutExpired:

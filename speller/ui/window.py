@@ -4,15 +4,14 @@ import math
 import statistics
 from collections import deque
 from contextlib import ExitStack
-from functools import cache
 
 from pylsl import local_clock
 from PyQt5.QtCore import QEvent, QPointF, QRect, Qt
-from PyQt5.QtGui import QKeyEvent, QMouseEvent, QWindow
-from PyQt5.QtWidgets import QApplication
+from PyQt5.QtGui import QKeyEvent, QMouseEvent, QScreen, QWindow
 
 from decoder.settings import ScreenSettings
 from speller.display.view import Activity, CarerKey, KeyboardView, MessageView, SignalView, View
+from speller.ui.application import application, choose_monitor
 from speller.ui.drawing import Tile
 from speller.ui.keyboard_screen import KeyboardScreen
 from speller.ui.message_screen import MessageScreen
@@ -40,18 +39,11 @@ _STALLED_SWAPS = 3
 _STALLED_FRAMES = 4
 
 
-@cache
-def _application() -> QApplication:
-    """Cached, because Qt's application must outlive every window and pixmap."""
-    existing = QApplication.instance()
-    return existing if isinstance(existing, QApplication) else QApplication(["speller"])
-
-
 class _Pane(QWindow):
     """Only notes what happens, so that none of the program's logic runs, or raises, inside Qt."""
 
-    def __init__(self, presses: deque[CarerKey | QPointF]) -> None:
-        super().__init__()
+    def __init__(self, presses: deque[CarerKey | QPointF], screen: QScreen) -> None:
+        super().__init__(screen)
         self.presses = presses
         self.damaged = True
         self.pointer_moved = -math.inf
@@ -79,7 +71,7 @@ class Window:
     """Implements `speller.display.view.Display`."""
 
     def __init__(self, settings: ScreenSettings, *, take_focus: bool) -> None:
-        self._application = _application()
+        self._application = application()
         self._settings, self._take_focus = settings, take_focus
         self._keyboard = KeyboardScreen(settings, hints=take_focus)
         self._signal = SignalScreen(hints=take_focus)
@@ -140,7 +132,7 @@ class Window:
         if not isinstance(press, QPointF):
             return press
         if isinstance(self._view, MessageView):
-            return "continue"
+            return self._message.clicked_key(press, pixel_size(self._pane))
         screen = self._keyboard if isinstance(self._view, KeyboardView) else self._signal
         return screen.clicked_key(press, pixel_size(self._pane))
 
@@ -159,7 +151,7 @@ class Window:
 
     def _open(self, vsync: bool) -> None:
         with signals_deferred():
-            self._pane = pane = _Pane(self._presses)
+            self._pane = pane = _Pane(self._presses, choose_monitor(self._settings.monitor))
             context = opengl_context(hardware_only=self._settings.vsync == "auto") if vsync else None
             self._surface = OpenGLSurface(pane, context) if context else RasterSurface(pane)
             self._place(pane)
