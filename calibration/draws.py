@@ -51,7 +51,3 @@ def importance_weights(log_ratios: Floats) -> tuple[Floats, float]:
     if effective < MIN_EFFECTIVE_SHARE * len(log_weights):
         log_weights = np.full(len(log_weights), -np.log(len(log_weights)))
     return log_weights, effective
-
-
-# The name that scripts/benchmarks/plain_transcription.py imports.
-guard_weights = importance_weights

@@ -15,7 +15,13 @@ from decoder.errors import SpellerError
 from decoder.files.text import plain_spaces, read_text
 from decoder.settings import VERSION, Settings
 
-_PATHS = (("screen", "picture"), ("language", "file"), ("network", "keys"), ("storage", "directory"))
+_PATHS = (
+    ("screen", "picture"),
+    ("language", "file"),
+    ("language", "model"),
+    ("network", "keys"),
+    ("storage", "directory"),
+)
 _SENTENCES = (("calibration", "sentence"), ("keyboard", "phrases"))
 _SYNTAX_HINTS = (
     (r"^```", "Delete this line, which came with text copied from a web page."),

@@ -95,7 +95,8 @@ def _steady_rate(stamps: Floats) -> float | None:
 
 
 def _source(stream: Stream, sfreq: float) -> Source:
-    labels, units, types = (stream.channel_fields(field) for field in ("label", "unit", "type"))
+    labels, names, units, types = (stream.channel_fields(field) for field in ("label", "name", "unit", "type"))
+    labels = [label or name for label, name in zip(labels, names, strict=True)]
     return make_source(stream.name, sfreq, stream.n_channels, labels, units, types)
 
 

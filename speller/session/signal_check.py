@@ -37,7 +37,7 @@ class SignalMonitor:
 
     def __init__(self, settings: AmplifierSettings, seconds: float = WINDOW_S) -> None:
         self.inlet = EegInlet(settings)
-        self._seconds = seconds
+        self._seconds, self._electrodes = seconds, settings.channels
         self._source: Source | None = None
         self.samples: Floats = np.empty((0, 0))
         self.stamps: Floats = np.empty(0)
@@ -79,7 +79,7 @@ class SignalMonitor:
             time.sleep(0.02)
 
     def judge(self) -> SignalCheck:
-        return assess(self.source, self.samples, self.stamps)
+        return assess(self.source, self.samples, self.stamps, self._electrodes)
 
     def close(self) -> None:
         self.inlet.close()

@@ -4,6 +4,8 @@ import re
 import unicodedata
 from typing import Literal
 
+from decoder.files.text import plain_spaces
+
 Kind = Literal["character", "command", "suggestion", "empty"]
 
 SPACE = " "
@@ -95,4 +97,4 @@ def symbol(key: str) -> str:
 
 def as_typed(text: str) -> str:
     """Spell text as the keyboard does: upper case, composed accents and straight apostrophes."""
-    return unicodedata.normalize("NFC", text.upper()).replace("\N{RIGHT SINGLE QUOTATION MARK}", "'")
+    return unicodedata.normalize("NFC", plain_spaces(text).upper()).replace("\N{RIGHT SINGLE QUOTATION MARK}", "'")
