@@ -5,21 +5,27 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
+import numpy as np
 from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
 from calibration.detection import responds
-from calibration.presets import Progress
+from calibration.mislabelled import mislabelled_characters
+from calibration.presets import Fitted, Progress
 from decoder.errors import SpellerError
-from decoder.estimation.examples import checked_examples
+from decoder.estimation.examples import MIN_HALF_SEQUENCES, Examples, checked_examples
 from decoder.estimation.guarding import channel_rms
 from decoder.estimation.validation import validate
 from decoder.markers import FlashTiming
 from decoder.model import Model
+from decoder.model.experience import MOST_HALF_SEQUENCES, Experience
+from decoder.model.guard import Guard
 
 PRESETS = ("default", "paper")
 # Chosen only to catch a wrong rate or axis: the response begins later than this.
 _SHORTEST_EPOCH_S = 0.1
+# A fit without the plainest mislabelled characters is sharper, and may show others. Chosen for speed.
+_ROUNDS_OF_LEAVING_OUT = 3
 
 
 class NoResponseError(SpellerError):
@@ -61,7 +67,8 @@ def fit(
     preset
         "default", or "paper" for GLASS as published.
     characters : [n], optional
-        The character of each half-sequence. Without it, cross-validation leaves out contiguous blocks.
+        The character of each half-sequence. Without it, cross-validation leaves out contiguous blocks. With it,
+        the default preset leaves out characters in which another key was attended, and lists them in `left_out`.
     present : [n, flashes], optional
         False for a flash that is absent, whose epoch is then ignored.
     channels
@@ -122,11 +129,24 @@ def fit_unjudged(
 
     # Imported here because they load torch, which takes seconds.
     method = importlib.import_module(f"calibration.{preset}.preset")
+
+    def fit_to(some: Examples, progress: Progress) -> tuple[Guard, Examples, Fitted]:
+        guard = method.fit_guard(some, sfreq)
+        guarded = some.behind(guard)
+        return guard, guarded, method.fit(guarded, guard, sfreq, seed, progress)
+
     with _one_thread():
-        guard = method.fit_guard(examples, sfreq)
-        guarded = examples.behind(guard)
-        fitted = method.fit(guarded, guard, sfreq, seed, report)
+        guard, guarded, fitted = fit_to(examples, report)
+        # Judged on every character: leaving out the worst would make noise look like a response.
         responding = responds(fitted.held_out, guarded, examples, sfreq, seed)
+        left_out: list[int] = []
+        for _ in range(_ROUNDS_OF_LEAVING_OUT if responding and preset == "default" and characters is not None else 0):
+            mislabelled = mislabelled_characters(fitted.held_out, guarded)
+            kept = ~np.isin(examples.characters, mislabelled)
+            if not mislabelled or kept.sum() < 2 * MIN_HALF_SEQUENCES:
+                break
+            examples, left_out = examples[kept], sorted(left_out + mislabelled)
+            guard, guarded, fitted = fit_to(examples, lambda _: None)
     validation = validate(fitted.held_out, guarded, timing, seed, responding=responding)
     report(1.0)
     return Model(
@@ -140,6 +160,19 @@ def fit_unjudged(
         summary=fitted.summary,
         validation=validation,
         timing=timing,
+        left_out=tuple(left_out),
+        experience=_experience(examples) if preset == "default" else None,
+    )
+
+
+def _experience(examples: Examples) -> Experience:
+    """The newest half-sequences, from which learning can go on."""
+    newest = examples[-MOST_HALF_SEQUENCES:]
+    return Experience(
+        epochs=np.where(newest.present[..., None, None], newest.epochs, 0).astype(np.float32),
+        present=newest.present.astype(np.float32),
+        shares=newest.is_target.astype(float),
+        trials=newest.characters.astype(float),
     )
 
 

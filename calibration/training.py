@@ -58,6 +58,21 @@ class TrainingSet:
         places = [self.channels.index(label) for label in labels]
         return replace(self, epochs=self.epochs[:, :, places], channels=tuple(labels))
 
+    def without(self, characters: Sequence[int]) -> "TrainingSet":
+        """The same, less the half-sequences of these characters."""
+        rows = ~np.isin(self.characters, characters)
+        arrays = {name: getattr(self, name)[rows] for name in ("epochs", "targets", "present", "characters")}
+        return replace(self, **arrays)
+
+
+def left_out_note(model: Model) -> str:
+    """For the carer, which characters the fit left out, counting from 1. Empty if there are none."""
+    if not model.left_out:
+        return ""
+    numbers = ", ".join(str(character + 1) for character in model.left_out)
+    which = f"characters {numbers}" if len(model.left_out) > 1 else f"character {numbers}"
+    return f"Left out {which}: the person seems to have attended another key, or none."
+
 
 def training_set(
     recordings: Iterable[Recording],

@@ -1,61 +1,26 @@
 """The decoder's core: EEG chunks and markers go in, beliefs and selections come out. No I/O and no clock."""
 
-from collections import deque
-from statistics import median
-
-import numpy as np
+from collections.abc import Callable
 
 from decoder.arrays import Floats
 from decoder.errors import SpellerError
-from decoder.markers import End, Stamped, Trial
-from decoder.messages import Belief, Selection
+from decoder.learning import Learner
+from decoder.markers import Stamped
 from decoder.model import Model
-from decoder.posterior import KeyPosterior
-from decoder.signal.epochs import Epocher, EpochEvent, HalfSequence
-from decoder.signal.filtering import Preprocessing
+from decoder.selecting import Event, FrozenModel, Selector
+from decoder.signal.epochs import Epocher, EpochEvent
 from decoder.source import Source
 from decoder.stopping import StopRule
 
-Event = Belief | Selection
+__all__ = ["Chain", "Decoder", "Event"]
 
 
-class _Leveller:
-    """Brings EEG to the size it had in calibration, so that neither units nor an amplifier's gain matter."""
+class Chain:
+    """EEG and markers through the signal chain, and each step that comes out of it to `take`."""
 
-    def __init__(self, calibration_rms: Floats) -> None:
-        self._calibration_rms = np.where(calibration_rms > 0, calibration_rms, np.nan)
-        self._gains: deque[float] = deque(maxlen=31)
-
-    def __call__(self, epochs: Floats) -> Floats:
-        epochs = epochs.astype(np.float64)
-        ratios = np.sqrt(np.mean(epochs**2, axis=2)) / self._calibration_rms
-        if len(live := ratios[ratios > 0]):
-            self._gains.append(float(np.median(live)))
-        return epochs / median(self._gains) if self._gains else epochs
-
-
-class Decoder:
-    """Decodes one EEG source. `stop` is the rule for trials whose marker brings none.
-
-    A trial's target is never read.
-    """
-
-    def __init__(self, model: Model, source: Source, stop: StopRule | None = None) -> None:
-        preprocessing = model.preprocessing or Preprocessing(
-            sfreq=model.sfreq, epoch_s=len(model.summary.times) / model.sfreq
-        )
-        self._epocher = Epocher(source, preprocessing, model.channels)
-        self.missing = self._epocher.missing
-        if self.missing and not model.can_do_without(self.missing):
-            raise SpellerError(
-                f"{source.name} lacks {', '.join(self.missing)}, which the model cannot do without. "
-                "Connect the missing electrodes, or calibrate again."
-            )
-        self._model = model
-        self._level = _Leveller(np.asarray(model.channel_rms))
-        self._stop = stop or StopRule()
-        self._undecided: tuple[Trial, KeyPosterior] | None = None
-        self._flashes = 0
+    def __init__(self, epocher: Epocher, take: Callable[[EpochEvent], list[Event]]) -> None:
+        self._epocher, self._take = epocher, take
+        self.missing = epocher.missing
 
     @property
     def voided_flashes(self) -> int:
@@ -83,42 +48,22 @@ class Decoder:
         return self._decode(self._epocher.finish())
 
     def _decode(self, steps: list[EpochEvent]) -> list[Event]:
-        events: list[Event] = []
-        for step in steps:
-            if isinstance(step, Trial):
-                self._undecided, self._flashes = (step, KeyPosterior(len(step.keys), step.prior)), 0
-            elif self._undecided is None:
-                continue
-            elif isinstance(step, End):
-                if not step.cancelled:
-                    # With no evidence at all there is no guess: the prior never selects.
-                    events.append(self._conclude(*self._undecided, select=self._flashes > 0))
-                self._undecided = None
-            else:
-                events += self._weigh(step, self._undecided[1])
-        return events
-
-    def _weigh(self, half: HalfSequence, posterior: KeyPosterior) -> list[Event]:
-        trial, self._flashes = half.trial, half.shown
-        posterior.update(half.flashes, self._model.log_evidence(self._level(half.epochs)))
-        belief = Belief(run=trial.run, trial=trial.trial, probabilities=_listed(posterior), flashes=half.shown)
-        verdict = (trial.stop or self._stop).judge(posterior)
-        if verdict == "continue":
-            return [belief]
-        self._undecided = None
-        return [belief, self._conclude(trial, posterior, select=verdict == "select")]
-
-    def _conclude(self, trial: Trial, posterior: KeyPosterior, *, select: bool) -> Selection:
-        return Selection(
-            run=trial.run,
-            trial=trial.trial,
-            key=trial.keys[posterior.best] if select else None,
-            index=posterior.best if select else None,
-            confidence=posterior.confidence,
-            flashes=self._flashes,
-            probabilities=_listed(posterior),
-        )
+        return [event for step in steps for event in self._take(step)]
 
 
-def _listed(posterior: KeyPosterior) -> tuple[float, ...]:
-    return tuple(posterior.probabilities.tolist())
+class Decoder(Chain):
+    """Decodes one EEG source. `stop` is the rule for trials whose marker brings none.
+
+    A `Model` stays as it is. A `Learner` improves with every trial, and can go on to the next source's decoder.
+    A trial's target is never read.
+    """
+
+    def __init__(self, model: Model | Learner, source: Source, stop: StopRule | None = None) -> None:
+        selector = Selector(model if isinstance(model, Learner) else FrozenModel(model), stop)
+        super().__init__(Epocher(source, model.cutting, model.channels), selector.push)
+        fitted = model.start if isinstance(model, Learner) else model
+        if self.missing and fitted and not fitted.can_do_without(self.missing):
+            raise SpellerError(
+                f"{source.name} lacks {', '.join(self.missing)}, which the model cannot do without. "
+                "Connect the missing electrodes, or calibrate again."
+            )

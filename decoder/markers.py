@@ -46,6 +46,8 @@ class Trial(_Marker, frozen=True, kw_only=True, tag="trial"):
     target: Count | None = None
     text: str = ""
     stop: StopRule | None = None
+    # Earlier trials whose selection the typist has just taken back, so that they are not learnt as right.
+    retracted: Annotated[tuple[Count, ...], Meta(max_length=MAX_KEYS)] = ()
 
     def __post_init__(self) -> None:
         if self.prior is not None and (len(self.prior) != len(self.keys) or not any(self.prior)):
@@ -67,6 +69,8 @@ class End(_Marker, frozen=True, kw_only=True, tag="end"):
 
     trial: Count
     cancelled: bool = False
+    # Take the best guess only if the trial passes the test for attention.
+    if_attended: bool = False
 
 
 Marker = Hello | Trial | Flash | End

@@ -1,10 +1,14 @@
 """What the decoder publishes over ZeroMQ: one versioned JSON object a message. See docs/protocol.md."""
 
+from typing import Literal
+
 import msgspec
 from msgspec import Struct
 
 VERSION = 1
 MAX_BYTES = 262_144
+
+Acquaintance = Literal["new", "no response", "known"]
 
 
 class _Message(Struct, frozen=True, kw_only=True, tag_field="type"):
@@ -20,6 +24,14 @@ class Belief(_Message, frozen=True, kw_only=True, tag="belief"):
     flashes: int
 
 
+class Revision(Struct, frozen=True, kw_only=True):
+    """Later evidence says that an earlier trial of this run meant this key."""
+
+    trial: int
+    key: str
+    index: int
+
+
 class Selection(_Message, frozen=True, kw_only=True, tag="selection"):
     """A trial's outcome. `key` and `index` are None when nobody attended. Repeated until the trial's end marker."""
 
@@ -30,6 +42,7 @@ class Selection(_Message, frozen=True, kw_only=True, tag="selection"):
     confidence: float
     flashes: int
     probabilities: tuple[float, ...] = ()
+    revisions: tuple[Revision, ...] = ()
 
 
 class Status(_Message, frozen=True, kw_only=True, tag="status"):
@@ -49,6 +62,12 @@ class Status(_Message, frozen=True, kw_only=True, tag="status"):
     dropped_markers: int = 0
     lost_markers: int = 0
     voided_flashes: int = 0
+    # How well a learning decoder knows the typist; None if it does not learn.
+    learning: Acquaintance | None = None
+    # The newest file in which it has saved what it learnt.
+    model: str | None = None
+    # In calibration, the progress from 0 to 1, at which more would not pay.
+    progress: float | None = None
 
 
 Message = Belief | Selection | Status

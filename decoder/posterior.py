@@ -1,5 +1,6 @@
 """The posterior over keys: a product of GLASS posteriors over half-sequences, kept in log space."""
 
+import copy
 import math
 from collections.abc import Sequence
 
@@ -9,6 +10,7 @@ from decoder.arrays import Floats
 
 # Odds are capped so that they cannot overflow. Chosen far above the largest that a stopping rule may ask for.
 _LARGEST_LOG = 100.0
+_LEAST_ODDS = math.exp(-_LARGEST_LOG)
 # A calibration in which the wrong keys were sometimes attended leaves the model's evidence very faint. Attention is
 # therefore also judged on magnified evidence, or such a typist could never select anything. Chosen after the typing
 # benchmark showed one person locked out. The shares sum to one, which keeps the bound in `contrast_odds`.
@@ -34,20 +36,45 @@ class KeyPosterior:
     def update(self, flashes: Sequence[Sequence[int]], log_evidence: Floats) -> None:
         """Take in a half-sequence: the keys of each flash, and each flash's log likelihood ratio of being a target.
 
-        Keys that no flash lit keep a ratio of one, so a half-sequence may lack voided flashes.
+        Keys that no flash lit keep a ratio of one, so a half-sequence may lack voided flashes. `log_evidence`
+        is [flashes], or [keys, flashes] where the read-out depends on which key is supposed to be attended.
         """
         self.half_sequences += 1
         if not flashes:
             return
-        lit = np.zeros((len(flashes), len(self._log_prior)))
-        for row, keys in zip(lit, flashes, strict=True):
-            row[list(keys)] = 1
+        lit = lit_keys(flashes, len(self._log_prior))
         evidence = np.asarray(log_evidence, float)
-        self._log_likelihood += evidence @ lit
-        magnified = np.outer(_MAGNIFICATIONS, evidence)
+        magnified = np.multiply.outer(_MAGNIFICATIONS, evidence)
         # A contrast is a flash's likelihood ratio over the mean ratio of its half-sequence.
-        log_means = np.array([_log_mean(row) for row in magnified])
-        self._log_contrasts += (magnified - log_means[:, None]) @ lit
+        log_means = np.logaddexp.reduce(magnified, axis=-1, keepdims=True) - math.log(len(flashes))
+        contrasts = magnified - log_means
+        if evidence.ndim == 1:
+            self._log_likelihood += evidence @ lit
+            self._log_contrasts += contrasts @ lit
+        else:
+            self._log_likelihood += np.einsum("kf,fk->k", evidence, lit)
+            self._log_contrasts += np.einsum("mkf,fk->mk", contrasts, lit)
+
+    @classmethod
+    def mixture(cls, parts: Sequence["KeyPosterior"], weights: Sequence[float]) -> "KeyPosterior":
+        """Bayesian model averaging over read-outs of the same trial. `weights` are their priors, and sum to one.
+
+        Keys are weighed by the contrasts, which are GLASS's own softmaxes: the levels of different read-outs'
+        evidence cannot be compared. A mixture of martingales is one too, so the bound in `contrast_odds` holds.
+        """
+        mixed = copy.copy(parts[0])
+        weighted = [math.log(weight) + part._log_contrasts for part, weight in zip(parts, weights, strict=True)]
+        mixed._log_contrasts = np.logaddexp.reduce(weighted)
+        attention_odds = np.dot(weights, [part.attention_odds for part in parts])
+        by_key = mixed._log_contrasts[0]
+        level = math.log(max(attention_odds, _LEAST_ODDS)) - np.logaddexp.reduce(mixed._log_prior + by_key)
+        mixed._log_likelihood = by_key + level
+        return mixed
+
+    @property
+    def log_marginal(self) -> float:
+        """How well this read-out foretold the trial: the log of the unmagnified contrast odds, with no cap."""
+        return float(np.logaddexp.reduce(self._log_prior + self._log_contrasts[0]))
 
     @property
     def probabilities(self) -> Floats:
@@ -88,6 +115,14 @@ class KeyPosterior:
     def _odds(self, log_ratios: Floats) -> float:
         """The mean over the prior of the keys' ratios, from their logs [keys]."""
         return math.exp(min(np.logaddexp.reduce(self._log_prior + log_ratios), _LARGEST_LOG))
+
+
+def lit_keys(flashes: Sequence[Sequence[int]], n_keys: int) -> Floats:
+    """[flashes, keys]: one where the flash lit the key, and zero elsewhere."""
+    lit = np.zeros((len(flashes), n_keys))
+    for row, keys in zip(lit, flashes, strict=True):
+        row[list(keys)] = 1
+    return lit
 
 
 def _log_mean(logs: Floats) -> float:

@@ -72,6 +72,7 @@ class CalibrationSettings(_Section, frozen=True):
     sentence: Annotated[str, Meta(min_length=1)] = "THE QUICK BROWN FOX"
     sequences: Annotated[int, Meta(ge=1, le=100)] = 10
     preset: Literal["default", "paper"] = "default"
+    ends_itself: bool = True
 
 
 class NetworkSettings(_Section, frozen=True):
@@ -89,6 +90,10 @@ class CarerSettings(_Section, frozen=True):
     call_after_s: Annotated[float, Meta(ge=0, le=86_400)] = 120.0
 
 
+class LearningSettings(_Section, frozen=True):
+    enabled: bool = True
+
+
 class Settings(_Section, frozen=True):
     version: int = VERSION
     amplifier: AmplifierSettings = AmplifierSettings()
@@ -102,3 +107,4 @@ class Settings(_Section, frozen=True):
     network: NetworkSettings = NetworkSettings()
     storage: StorageSettings = StorageSettings()
     carer: CarerSettings = CarerSettings()
+    learning: LearningSettings = LearningSettings()

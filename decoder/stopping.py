@@ -3,13 +3,14 @@
 from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
+from msgspec.structs import replace
 
 from decoder.posterior import KeyPosterior
 
 Verdict = Literal["continue", "select", "nothing"]
 
 MAX_ODDS = 1e12
-# The next four were chosen, not derived, and no measurement of any one alone is on record. The typing benchmark
+# The next five were chosen, not derived, and no measurement of any one alone is on record. The typing benchmark
 # measures the rule as a whole: its rate, and its false selections.
 # However strong the prior, a key is not selected early until the EEG itself favours it this much.
 _LEAST_SUPPORT = 1.5
@@ -19,6 +20,8 @@ _HOPELESS_ODDS = 1e-4
 _OVERRULING = 3
 # Any one row and column make a key, so contrast can only tell attention from chance once flashes have repeated.
 _SEQUENCES_FOR_CONTRAST = 3
+# After a trial that nobody attended, it takes this many times the usual odds to believe that somebody does.
+_ODDS_FACTOR_AFTER_IDLE = 10
 
 
 class StopRule(Struct, frozen=True, kw_only=True):
@@ -35,16 +38,20 @@ class StopRule(Struct, frozen=True, kw_only=True):
     def judge(self, posterior: KeyPosterior) -> Verdict:
         """Decide after a half-sequence: flash on, select the best key, or end the trial with nothing."""
         if posterior.half_sequences >= 2 * self.max_sequences:
-            return "select" if self._attended(posterior) else "nothing"
+            return "select" if self.attended(posterior) else "nothing"
         if not self.early:
             return "continue"
         sure = posterior.confidence >= self.threshold and posterior.support >= _LEAST_SUPPORT
-        if sure and self._attended(posterior):
+        if sure and self.attended(posterior):
             return "select"
         hopeless = self.attention_odds and posterior.contrast_odds < _HOPELESS_ODDS
         return "nothing" if hopeless else "continue"
 
-    def _attended(self, posterior: KeyPosterior) -> bool:
+    def after_idle(self) -> "StopRule":
+        """The rule for the trials that follow one in which nobody attended."""
+        return replace(self, attention_odds=min(_ODDS_FACTOR_AFTER_IDLE * self.attention_odds, MAX_ODDS))
+
+    def attended(self, posterior: KeyPosterior) -> bool:
         """The test for attention (control-state detection): whether the EEG shows that any key was attended."""
         if not self.attention_odds:
             return True

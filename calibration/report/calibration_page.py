@@ -7,7 +7,8 @@ from calibration.electrodes import smallest_electrode_set
 from calibration.report.model_section import describe_model
 from calibration.report.page import write_page
 from calibration.report.quality import judge_quality
-from calibration.training import TrainingSet
+from calibration.training import TrainingSet, left_out_note
+from decoder.estimation.examples import MIN_HALF_SEQUENCES
 from decoder.model import Model
 from decoder.recordings import Recording
 
@@ -20,14 +21,21 @@ def write_calibration_report(
     The model may be a `NoResponseError`'s.
     """
     responds = model.validation.verdict != "no usable response"
+    training = training.without(model.left_out)
+    # A model from the first minute of typing has too little behind it to cross-validate.
+    searchable = responds and len(training.targets) >= 2 * MIN_HALF_SEQUENCES
     write_page(
         path,
         "calibration.html",
         model=model,
         responds=responds,
         training=training,
+        learnt=model.origin == "typing",
+        left_out=left_out_note(model),
         characters=len(set(training.characters.tolist())),
         section=describe_model(model, training),
-        smallest=smallest_electrode_set(training, model) if responds else (),
-        quality=judge_quality([recording for recording in recordings if recording.name in training.recordings]),
+        smallest=smallest_electrode_set(training, model) if searchable else (),
+        quality=judge_quality(
+            [recording for recording in recordings if recording.name in training.recordings], model.channels
+        ),
     )

@@ -62,9 +62,9 @@ class Quality:
     problems: list[str]
 
 
-def judge_quality(recordings: Sequence[Recording]) -> Quality:
+def judge_quality(recordings: Sequence[Recording], electrodes: Sequence[str] = ()) -> Quality:
     """Check each recording. A problem that not all of them have is listed with the names of those that do."""
-    runs = [_judge_run(recording) for recording in recordings]
+    runs = [_judge_run(recording, electrodes) for recording in recordings]
     checks = defaultdict(list)
     for run in runs:
         for channel in run.signal.channels:
@@ -79,7 +79,7 @@ def judge_quality(recordings: Sequence[Recording]) -> Quality:
     return Quality(runs, channels, problems)
 
 
-def _judge_run(recording: Recording) -> RunQuality:
+def _judge_run(recording: Recording, electrodes: Sequence[str]) -> RunQuality:
     flashes = [marker for _, marker in recording.markers if isinstance(marker, Flash)]
     onsets = [[time for time, _ in character.flashes] for character in split_characters(recording.markers)]
     intervals = 1000 * np.concatenate([[], *map(np.diff, onsets)])
@@ -90,7 +90,7 @@ def _judge_run(recording: Recording) -> RunQuality:
         jitter = float(np.quantile(np.abs(intervals[intervals < _PAUSE * usual] - usual), 0.99))
     return RunQuality(
         recording=recording,
-        signal=assess(recording.source, recording.samples, recording.stamps),
+        signal=assess(recording.source, recording.samples, recording.stamps, electrodes),
         timing=shown_timing(recording.markers),
         flashes=len(flashes),
         interval_ms=usual,

@@ -126,6 +126,12 @@ def _solve(squares: Floats, contrasts: Floats, sizes: Ints, times: Floats) -> Ev
 
 def _posterior_mean(contrast: Floats, noise: Floats, times: Floats) -> Floats:
     """Denoise a contrast [channels, samples], given its noise covariance: prior (prior + noise)^-1 contrast."""
+    prior = fitted_prior(contrast, noise, times)
+    return (prior @ np.linalg.solve(prior + noise, contrast.ravel())).reshape(contrast.shape)
+
+
+def fitted_prior(contrast: Floats, noise: Floats, times: Floats) -> Floats:
+    """The response's prior covariance, shaped as `noise`, with the spatial parts that suit this contrast best."""
     unflattened = (*contrast.shape, *contrast.shape)
     temporal = np.stack([smooth_prior(times, *wave) for wave in _WAVES])  # [waves, samples, samples]
     observed = contrast @ contrast.T
@@ -135,18 +141,15 @@ def _posterior_mean(contrast: Floats, noise: Floats, times: Floats) -> Floats:
     first_guess = (observed + _BACKGROUND_SHARE * background) / len(_WAVES)
     spatial = np.stack([first_guess] * len(_WAVES))  # [waves, channels, channels]
 
-    def marginal_covariance() -> Floats:
-        return sum(map(np.kron, spatial, temporal), noise)
+    def prior() -> Floats:
+        return sum(map(np.kron, spatial, temporal), np.zeros(noise.shape))
 
     for _ in range(_ROUNDS):
         # A fixed-point step up the marginal likelihood (empirical Bayes), in which weak spatial directions fade.
-        precision = np.linalg.inv(marginal_covariance())
+        precision = np.linalg.inv(prior() + noise)
         fitted = spatial @ (precision @ contrast.ravel()).reshape(contrast.shape)
         fitted_power = fitted @ temporal @ fitted.mT
         information = np.tensordot(temporal, precision.reshape(unflattened), ((1, 2), (1, 3)))
         spatial = np.stack(list(map(geometric_solve, information, fitted_power)))
         spatial += _POOLING * (spatial.mean(0) - spatial)
-
-    dual = np.linalg.solve(marginal_covariance(), contrast.ravel()).reshape(contrast.shape)
-    waves = spatial @ dual @ temporal
-    return waves.sum(0)
+    return prior()

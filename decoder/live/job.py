@@ -6,7 +6,7 @@ from decoder.settings import Settings
 
 
 class Job(Struct, frozen=True, kw_only=True):
-    """With no model, a decoder only records, as in calibration."""
+    """With no model, and unless it is to `learn`, a decoder only records, as in calibration."""
 
     settings: Settings
     model: str | None = None
@@ -15,3 +15,10 @@ class Job(Struct, frozen=True, kw_only=True):
     recordings: str | None = None
     # The streams replay a recording, whose stamps have nothing to do with the present time.
     recorded: bool = False
+    learn: bool = False
+    # Where what is learnt goes: a folder, and the word that the file's name begins with.
+    models: str | None = None
+    model_kind: str = "model"
+    # The channels for a start from nothing, or for a calibration's progress. Empty means all that may be EEG.
+    channels: tuple[str, ...] = ()
+    show_progress: bool = False

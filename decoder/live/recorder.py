@@ -7,6 +7,7 @@ from decoder.arrays import Floats
 from decoder.files.private import dated_path
 from decoder.markers import Stamped, encode_marker
 from decoder.messages import Selection
+from decoder.recordings.recording import LearningStart
 from decoder.recordings.xdf_writer import XdfWriter
 from decoder.source import Source
 
@@ -21,14 +22,15 @@ class Recorder:
         self._kind = kind
         self._writer: XdfWriter | None = None
 
-    def start(self, source: Source, *, double: bool) -> None:
+    def start(self, source: Source, *, double: bool, learning: LearningStart | None = None) -> None:
         """Begin a new file."""
         self.close()
         if self._directory is None:
             return
         try:
             path = dated_path(Path(self._directory), self._kind, ".xdf")
-            self._writer, self.path, self.warning = XdfWriter(path, source, double=double), path, None
+            self._writer = XdfWriter(path, source, double=double, learning=learning)
+            self.path, self.warning = path, None
         except OSError as error:
             self._give_up(error)
 

@@ -6,21 +6,20 @@ import secrets
 import threading
 import time
 from collections.abc import Callable
-from pathlib import Path
 
 import pylsl
 
 from decoder.arrays import Floats
-from decoder.core import Decoder, Event
+from decoder.core import Chain, Event
 from decoder.errors import SpellerError
+from decoder.live.decoding import Decoding
 from decoder.live.job import Job
 from decoder.live.network import Publisher
 from decoder.live.recorder import Recorder
 from decoder.lsl.eeg_inlet import MOST_AT_ONCE, EegInlet
 from decoder.lsl.marker_inlet import MarkerInlet
-from decoder.markers import End, Stamped, Trial
+from decoder.markers import End, Hello, Stamped, Trial
 from decoder.messages import Selection, Status
-from decoder.model import Model
 from decoder.signal.channels import find_channels
 from decoder.source import Source
 
@@ -34,16 +33,16 @@ _MOSTLY = 0.5
 class Service:
     def __init__(self, job: Job) -> None:
         settings = job.settings
-        self._stop_rule, self._recorded = settings.stopping, job.recorded
-        self._model = Model.load(Path(job.model)) if job.model else None
+        self._recorded = job.recorded
+        self._decoding = Decoding(job)
         self._publisher = Publisher(settings.network, any_port=job.run is not None)
         self.address = self._publisher.address
         self._eeg = EegInlet(settings.amplifier, recorded=job.recorded)
         self._markers = MarkerInlet(settings.network.markers, job.run, recorded=job.recorded)
-        self._recorder = Recorder(job.recordings, "typing" if job.model else "calibration")
+        self._recorder = Recorder(job.recordings, "typing" if job.model or job.learn else "calibration")
         self._identity = secrets.token_hex(4)
         self._source: tuple[Source, bool] | None = None
-        self._decoder: Decoder | None = None
+        self._decoder: Chain | None = None
         self._refusal: str | None = None
         self._unacknowledged: Selection | None = None
         self._eeg_time: float | None = None
@@ -83,6 +82,7 @@ class Service:
                             on_problem(self.status.problem)
         finally:
             self._recorder.close()
+            self._decoding.close()
             self._publisher.close()
             self._eeg.close()
             self._markers.close()
@@ -90,14 +90,13 @@ class Service:
     def _start_source(self, source: Source) -> None:
         self._source, self._identity = (source, self._eeg.double), secrets.token_hex(4)
         self._decoder = self._refusal = self._eeg_time = None
-        self._recorder.start(source, double=self._eeg.double)
         try:
-            if self._model:
-                self._decoder = Decoder(self._model, source, self._stop_rule)
-                columns = find_channels(self._model.channels, source.channels)
-                self._eeg.watched = [column for column in columns if column is not None]
+            self._decoder = self._decoding.start(source)
+            columns = find_channels(self._decoding.channels, source.channels)
+            self._eeg.watched = [column for column in columns if column is not None] or self._eeg.watched
         except SpellerError as error:
             self._refusal = str(error)
+        self._recorder.start(source, double=self._eeg.double, learning=self._decoding.learning_start)
 
     def _take_eeg(self, samples: Floats, stamps: Floats) -> None:
         self._recorder.eeg(samples, stamps)
@@ -110,6 +109,8 @@ class Service:
         marker, waiting = stamped.marker, self._unacknowledged
         if isinstance(marker, Trial) or (isinstance(marker, End) and waiting and marker.trial == waiting.trial):
             self._unacknowledged = None
+        if isinstance(marker, Hello) and marker.timing:
+            self._decoding.timing = marker.timing
         self._recorder.marker(stamped)
         if self._decoder:
             self._publish(self._decoder.push_marker(stamped))
@@ -129,24 +130,27 @@ class Service:
     def _heartbeat(self, now: float) -> None:
         self._recorder.flush()
         self._watch_rate(now)
+        self._decoding.save_if_due(now, self._recorder.path)
         missing = self._decoder.missing if self._decoder else ()
         absent = f"Typing without {', '.join(missing)}." if missing else None
         gaps = None
         if self._decoder and self._decoder.recently_voided > _MOSTLY:
             gaps = "Gaps in the EEG spoil most flashes. Move the amplifier nearer its receiver, and check its battery."
+        warnings = self._recorder.warning, self._decoding.warning, self._rate_warning or gaps, absent, self._eeg.warning
         self.status = Status(
             decoder=self._identity,
             run=self._markers.run,
             problem=self._problem(now),
-            warnings=tuple(
-                filter(None, (self._recorder.warning, self._rate_warning or gaps, absent, self._eeg.warning))
-            ),
+            warnings=tuple(filter(None, warnings)),
             recording=str(self._recorder.path) if self._recorder.path else None,
             eeg_time=self._eeg_time,
             marker_n=self._markers.newest,
             dropped_markers=self._markers.dropped,
             lost_markers=self._markers.lost,
             voided_flashes=self._decoder.voided_flashes if self._decoder else 0,
+            learning=self._decoding.acquaintance,
+            model=self._decoding.saved,
+            progress=self._decoding.progress,
         )
         self._publisher.send(self.status)
         if self._unacknowledged and self._unacknowledged.run == self._markers.run:

@@ -16,9 +16,10 @@ from decoder.errors import SpellerError
 from decoder.files.private import write_atomic
 
 FORMAT = "glass-speller model"
-VERSION = 1
+VERSION = 2
 # Chosen far above any real model, so that a wrong or damaged file cannot fill the memory.
 MAX_BYTES = 256 * 2**20
+_SINCE_VERSION_2 = ("origin", "left_out")
 
 T = TypeVar("T")
 
@@ -40,19 +41,21 @@ class Stored(NamedTuple):
         for field in dataclasses.fields(kind):  # type: ignore[arg-type]
             if field.type == Floats:
                 values[field.name] = self.arrays[field.name]
+            elif field.name not in values and field.name not in self.fields and field.name in _SINCE_VERSION_2:
+                values[field.name] = field.default
             elif field.name not in values:
                 values[field.name] = msgspec.convert(self.fields[field.name], field.type)
         return kind(**values)
 
 
-def write(path: Path, model: object) -> None:
-    """Save a dataclass atomically, as a new file that only its owner can read."""
+def write(path: Path, model: object, *, replace: bool) -> None:
+    """Save a dataclass atomically, as a file that only its owner can read."""
     arrays: dict[str, Any] = {}
     header = {"format": FORMAT, "version": VERSION, **_take_apart(model, arrays)}
     buffer = io.BytesIO()
     np.savez(buffer, header=np.frombuffer(msgspec.json.encode(header), np.uint8), **arrays)
     try:
-        write_atomic(path, buffer.getvalue())
+        write_atomic(path, buffer.getvalue(), replace=replace)
     except OSError as error:
         raise SpellerError(f"Cannot save the model as {path}: {error.strerror}. Choose another place.") from error
 

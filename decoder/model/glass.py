@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +12,7 @@ from decoder.arrays import Floats
 from decoder.errors import SpellerError
 from decoder.markers import FlashTiming
 from decoder.model import file as model_file
+from decoder.model.experience import Experience
 from decoder.model.guard import Guard
 from decoder.model.scoring import LinearReadout, PredictiveReadout, Readout, log_sum_exp, score
 from decoder.model.summary import Summary, Validation
@@ -31,6 +33,9 @@ class Model:
     `sfreq` is the rate of the epochs and `source_sfreq` that of the amplifier. `channel_rms` [channels] is the
     median RMS of an epoch in calibration, and `response` [channels, samples] the mean of targets less that of
     non-targets, as the guard passes them on. A model fitted to bare epochs has no `preprocessing` or `timing`.
+
+    `origin` says whether the labels were cued or were the person's own selections. `left_out` numbers the characters
+    whose cued key was not attended. Learning goes on from `experience`, which version 1 of the file lacks.
     """
 
     preset: str
@@ -46,6 +51,14 @@ class Model:
     timing: FlashTiming | None = None
     source_sfreq: float | None = None
     recordings: tuple[str, ...] = ()
+    origin: Literal["calibration", "typing"] = "calibration"
+    left_out: tuple[int, ...] = ()
+    experience: Experience | None = None
+
+    @property
+    def cutting(self) -> Preprocessing:
+        """How to filter and cut EEG for this model. One fitted to bare epochs gets the usual band."""
+        return self.preprocessing or Preprocessing(sfreq=self.sfreq, epoch_s=len(self.summary.times) / self.sfreq)
 
     def predict_proba(self, epochs: ArrayLike) -> Floats:
         """Each flash's probability of being the target: [n, flashes, channels, samples] to [n, flashes]."""
@@ -76,9 +89,9 @@ class Model:
         share = np.sqrt(np.clip(kept / whole, 0, 1)) if whole > 0 else 0.0
         return bool(share >= 1 - _HARMLESS_LOSS or share * self.validation.separation >= _WORTHWHILE_SEPARATION)
 
-    def save(self, path: str | Path) -> None:
-        """Write a new file that only its owner can read."""
-        model_file.write(Path(path), self)
+    def save(self, path: str | Path, *, replace: bool = False) -> None:
+        """Write a new file that only its owner can read. `replace` is for a run that updates the file that it began."""
+        model_file.write(Path(path), self, replace=replace)
 
     @classmethod
     def load(cls, path: str | Path) -> "Model":
@@ -93,6 +106,7 @@ class Model:
             guard=stored.part("guard").build(Guard),
             readout=stored.part("readout").build(readout),
             summary=stored.part("summary").build(Summary),
+            experience=stored.part("experience").build(Experience) if "experience.epochs" in stored.arrays else None,
         )
         if not model._holds_together():
             raise ValueError("the arrays do not fit one another")
@@ -104,6 +118,8 @@ class Model:
         by_channel = self.channel_rms, summary.selection, summary.weights
         by_sample = summary.times, summary.effect, summary.effect_low, summary.effect_high, summary.nonzero
         if {(*one.shape, *other.shape) for one in by_channel for other in by_sample} != {shape}:
+            return False
+        if self.experience and not self.experience.holds(shape):
             return False
         with np.errstate(all="ignore"):
             epoch = np.outer(self.channel_rms, np.cos(np.arange(shape[1])))

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import msgspec
 import numpy as np
 
 from decoder.markers import Stamped, decode_marker
@@ -9,7 +10,7 @@ from decoder.messages import Selection, decode_message
 from decoder.recordings import gzipped, labrecorder
 from decoder.recordings import xdf_layout as layout
 from decoder.recordings.limits import COPY_AGAIN, Unreadable, check_channels, check_sfreq
-from decoder.recordings.recording import Recording
+from decoder.recordings.recording import LearningStart, Recording
 from decoder.recordings.xdf_chunks import Contents, read_texts, scan
 from decoder.source import Source
 
@@ -25,7 +26,7 @@ def read(path: Path, stream: str, rate: float | None = None) -> Recording:
     version = contents.header.findtext(layout.VERSION_ELEMENT)
     if version is None:
         return labrecorder.read(path.name, contents, stream, rate, _warnings(contents))
-    if version != str(layout.VERSION):
+    if version not in map(str, range(1, layout.VERSION + 1)):
         raise Unreadable(
             f"it is a version {version[:20]} recording, and this is version {layout.VERSION}. Update speller."
         )
@@ -69,4 +70,13 @@ def _read_ours(path: Path, contents: Contents) -> Recording:
         native=True,
         selections=tuple(message for message in messages if isinstance(message, Selection)),
         warnings=tuple(_warnings(contents)),
+        learning=_learning_start(contents),
     )
+
+
+def _learning_start(contents: Contents) -> LearningStart | None:
+    text = contents.header.findtext(layout.LEARNING_ELEMENT)
+    try:
+        return None if text is None else msgspec.json.decode(text, type=LearningStart)
+    except msgspec.DecodeError:
+        raise Unreadable(f"its note of where learning began is damaged. {COPY_AGAIN}") from None

@@ -7,7 +7,9 @@ import numpy as np
 MAGIC = b"XDF:"
 # The file header's element that marks a recording as our decoder's, and holds the version of this layout.
 VERSION_ELEMENT = "speller_recording"
-VERSION = 1
+VERSION = 2
+# Since version 2, the file header's element that holds a `LearningStart` as JSON, if the decoder was learning.
+LEARNING_ELEMENT = "speller_learning"
 EEG_STREAM, MARKER_STREAM, SELECTION_STREAM = 1, 2, 3
 # Each sample opens with the size of its stamp.
 STAMP_BYTES = 8

@@ -6,12 +6,14 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
+import msgspec
 import numpy as np
 
 from decoder.arrays import Floats
 from decoder.files.private import open_append
 from decoder.messages import Selection, encode_message
 from decoder.recordings import xdf_layout as layout
+from decoder.recordings.recording import LearningStart
 from decoder.recordings.xdf_layout import Tag
 from decoder.source import Source
 
@@ -32,7 +34,7 @@ class XdfWriter:
     Opening, `flush` and `close` raise OSError when the disk is full. Call `close` even then, to release the file.
     """
 
-    def __init__(self, path: Path, source: Source, *, double: bool) -> None:
+    def __init__(self, path: Path, source: Source, *, double: bool, learning: LearningStart | None = None) -> None:
         self.path = path
         self._sample = layout.stamped_sample(len(source.channels), double=double)
         self._value_type = self._sample["values"].base
@@ -40,7 +42,7 @@ class XdfWriter:
         self._texts: dict[int, list[tuple[float, bytes]]] = {layout.MARKER_STREAM: [], layout.SELECTION_STREAM: []}
         self._totals = {stream: _Totals() for stream in (layout.EEG_STREAM, *self._texts)}
         self._n_flushes = 0
-        self._unwritten = bytearray(_headers(source, double))
+        self._unwritten = bytearray(_headers(source, double, learning))
         self._file = open_append(path, new=True)
         try:
             self._drain()
@@ -125,9 +127,11 @@ def _document(body: str) -> bytes:
     return f'<?xml version="1.0"?><info>{body}</info>'.encode()
 
 
-def _headers(source: Source, double: bool) -> bytes:
+def _headers(source: Source, double: bool, learning: LearningStart | None) -> bytes:
     started = datetime.now().astimezone().isoformat(timespec="seconds")
     file = _elements(version="1.0", datetime=started, **{layout.VERSION_ELEMENT: layout.VERSION})
+    if learning:
+        file += _elements(**{layout.LEARNING_ELEMENT: msgspec.json.encode(learning).decode()})
     channels = "".join(
         f"<channel>{_elements(label=label, unit=unit, type=kind)}</channel>"
         for label, unit, kind in zip(source.channels, source.units, source.types, strict=True)

@@ -52,7 +52,7 @@ def test_a_model_is_never_overwritten(saved):
 def test_a_missing_or_newer_file_is_named(saved):
     with pytest.raises(SpellerError, match=r"Cannot open the model .*nothing\.npz"):
         Model.load(saved.with_name("nothing.npz"))
-    rewrite(saved, version=2)
+    rewrite(saved, version=3)
     with pytest.raises(SpellerError, match="newer version"):
         Model.load(saved)
 

@@ -48,8 +48,8 @@ def test_reading_resumes_after_damage(tmp_path, written):
 
 
 def test_a_later_version_and_a_lost_header_are_refused(tmp_path, written):
-    with pytest.raises(SpellerError, match="version 2 recording"):
-        read_bytes_as_recording(tmp_path, written[0].replace(b"recording>1<", b"recording>2<"))
+    with pytest.raises(SpellerError, match="version 3 recording"):
+        read_bytes_as_recording(tmp_path, written[0].replace(b"recording>2<", b"recording>3<"))
     with pytest.raises(SpellerError, match="before its first stream"):
         read_bytes_as_recording(tmp_path, written[0][:200])
 

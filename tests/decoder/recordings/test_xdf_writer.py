@@ -56,7 +56,7 @@ def test_pyxdf_opens_it_without_a_warning(tmp_path, caplog):
     assert eeg["time_series"][::50, 0].tolist() == list(range(50))
     np.testing.assert_allclose(markers["time_stamps"], 100 + np.arange(50) ** 2 / 250)
     assert (eeg["footer"]["info"]["sample_count"], selections["time_series"]) == (["2500"], [])
-    assert header["info"]["speller_recording"] == ["1"]
+    assert header["info"]["speller_recording"] == ["2"]
 
 
 def test_the_file_is_private_and_never_overwritten(tmp_path):
