@@ -70,11 +70,13 @@ class User:
         self.name = name.strip()
         self.folder = home_directory(settings) / "users" / self.name.casefold()
         self.recordings = self.folder / "recordings"
+        self.models = self.folder / "models"
         self.words = self.folder / "words.txt"
         self.draft = Draft(self.folder / "draft.json")
 
-    def new_model(self) -> Path:
-        return dated_path(self.folder / "models", "model", ".npz")
+    def new_model(self, kind: str = "model") -> Path:
+        """A file whose name begins with another `kind` is kept, but is never the one in use."""
+        return dated_path(self.models, kind, ".npz")
 
     def new_transcript(self) -> Path:
         return dated_path(self.folder / "transcripts", "transcript", ".jsonl")
@@ -93,15 +95,21 @@ class User:
             return files[-1]
         raise SpellerError(f"{self.name} has no typing run yet. Name a recording, or another --user.")
 
+    def current_model(self) -> Path | None:
+        """The newest, by name: copying a folder to another computer changes the files' dates."""
+        return max(self.models.glob("model-*.npz"), default=None)
+
     def newest_model(self) -> Path:
-        # By name: copying a folder to another computer changes the files' dates.
-        if models := sorted((self.folder / "models").glob("model-*.npz")):
-            return models[-1]
+        """The current model, for when there has to be one."""
+        if model := self.current_model():
+            return model
+        advice = f"{self.name} has no model yet. Run `speller calibrate --user {self.name}` first."
+        raise SpellerError(f"{advice}\n{self.others_with_models()}".strip())
+
+    def others_with_models(self) -> str:
+        """A sentence that names them, or nothing."""
         others = sorted({path.parents[1].name for path in self.folder.parent.glob("*/models/model-*.npz")})
-        raise SpellerError(
-            f"{self.name} has no model yet. Run `speller calibrate --user {self.name}` first."
-            + (f"\nUsers with a model: {', '.join(others)}." if others else "")
-        )
+        return f"Users with a model: {', '.join(others)}." if others else ""
 
 
 class _DisplayFile(msgspec.Struct):

@@ -21,9 +21,9 @@ from decoder.settings import Settings
 from decoder.signal.buffer import SignalBuffer
 from decoder.signal.filtering import Preprocessing
 from speller.replay import replay_offline
+from speller.session.copying import CopyTask
 from speller.session.link import DecoderLink
 from speller.session.schedule import FlashClock, frame_timing
-from speller.session.tasks import CopyTask
 from speller.session.trials import Session
 from speller.simulation.amplifier import Simulation
 from speller.simulation.faults import Fault, Hardware

@@ -6,18 +6,20 @@ import subprocess
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Sequence
-from contextlib import closing
-from dataclasses import dataclass
+from contextlib import closing, suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import msgspec
 from rich.console import Console
 from rich.progress import Progress
 
 from calibration import NoResponseError
-from calibration.training import TrainingSet, fit_training_set, training_set
+from calibration.training import TrainingSet, fit_training_set, left_out_note, training_set
 from decoder.errors import SpellerError
 from decoder.files.private import make_directory, refuse_existing, unused_path
+from decoder.live.job import Job
 from decoder.model import Model
 from decoder.quality.check import SignalCheck
 from decoder.recordings import Recording, read_recording
@@ -30,9 +32,10 @@ from speller.cli.station import Station, open_station, prepare_network
 from speller.display.view import MessageView
 from speller.home import User, display_delay_ms
 from speller.keyboard.layouts import load_layout
+from speller.models import does_better
+from speller.session.copying import BRIEF_SEQUENCES, CopyTask
 from speller.session.screens import Notice, Working
 from speller.session.signal_check import SignalMonitor
-from speller.session.tasks import CopyTask
 
 _RESULT_S = 12.0
 _FIT_SHARE = 0.7
@@ -44,11 +47,19 @@ class Fitted:
     path: Path
     report: Path
     notes: tuple[str, ...]
+    # False if the person's earlier model is better, and stays the one in use.
+    in_use: bool = True
 
     def reply(self) -> Reply:
         model, validation = self.model, self.model.validation
-        data = {"model": str(self.path), "report": str(self.report), "preset": model.preset, "notes": self.notes}
-        data |= {"channels": model.channels, **msgspec.to_builtins(validation)}
+        data: dict[str, Any] = {"model": str(self.path), "report": str(self.report)}
+        data |= {"preset": model.preset, "notes": self.notes}
+        data |= {
+            "channels": model.channels,
+            "left_out": model.left_out,
+            "in_use": self.in_use,
+            **msgspec.to_builtins(validation),
+        }
         lines = [f"{validation.verdict.capitalize()}.", *self.findings(), *self.notes]
         return Reply(data, [*lines, f"Model:  {self.path}", f"Report: {self.report}"])
 
@@ -56,7 +67,13 @@ class Fitted:
         validation = self.model.validation
         figures = f"{validation.accuracy:.0%} right and {validation.chars_per_min:.1f} characters a minute"
         more = ("`speller calibrate --more` adds to this calibration.",) * (validation.verdict != "ready")
-        return (f"Cross-validated by character: {figures}, before word prediction.", *more)
+        kept = "" if self.in_use else "The earlier model did better on this calibration, so it stays in use."
+        findings = (
+            f"Cross-validated by character: {figures}, before word prediction.",
+            left_out_note(self.model),
+            kept,
+        )
+        return (*filter(None, findings), *more)
 
 
 def fit_and_report(
@@ -117,9 +134,12 @@ def fit(arguments: Namespace, settings: Settings) -> Reply:
 
 def calibrate(arguments: Namespace, settings: Settings) -> Reply:
     user, wanted = User(settings, arguments.user), settings.calibration
-    task = CopyTask(
-        load_layout(settings.keyboard), arguments.sentence or wanted.sentence, arguments.sequences or wanted.sequences
-    )
+    preset = arguments.preset or wanted.preset
+    # A number of sequences has always meant a fixed length, and the paper preset keeps the paper's protocol.
+    ends_itself = wanted.ends_itself and not (arguments.fixed or arguments.sequences) and preset == "default"
+    sequences = min(wanted.sequences, BRIEF_SEQUENCES) if ends_itself else arguments.sequences or wanted.sequences
+    sentence = arguments.sentence or wanted.sentence
+    task = CopyTask(load_layout(settings.keyboard), sentence, sequences, ends_itself=ends_itself)
     folder = user.last_calibration() if arguments.more else user.new_calibration()
     delay_ms = display_delay_ms(settings)
     prepare_network(settings)
@@ -138,14 +158,15 @@ def calibrate(arguments: Namespace, settings: Settings) -> Reply:
     ):
         station.check_signal(monitor, objection)
         monitor.close()
-        return copy_and_fit(station, task, user, folder, arguments.preset or wanted.preset, delay_ms).reply()
+        return copy_and_fit(station, task, user, folder, preset, delay_ms).reply()
 
 
 def copy_and_fit(
     station: Station, task: CopyTask, user: User, folder: Path, preset: str, delay_ms: float = 0.0
 ) -> Fitted:
     """Record the task into `folder`, and fit a model to all that the folder then holds."""
-    station.run(task, station.timing(delay_ms), folder)
+    job = Job(settings=station.settings, recordings=str(folder), show_progress=task.ends_itself)
+    station.run(task, station.timing(delay_ms), job)
     files = sorted(folder.glob("*.xdf"))
     if not files:
         raise SpellerError(f"Nothing was recorded in {folder}. Check the disk, and calibrate again.")
@@ -160,7 +181,9 @@ def copy_and_fit(
     def work(progress: Callable[[float], None]) -> Fitted:
         recordings = _readable(files)
         training = training_set(recordings, preset=preset, channels=station.settings.amplifier.channels or None)
-        return fit_and_report(training, recordings, user.new_model(), preset, progress)
+        # It is fitted under a name that is not in use, in case it should lose.
+        fitted = fit_and_report(training, recordings, user.new_model("spare"), preset, progress)
+        return _put_to_use(fitted, user, recordings)
 
     working = Working(MessageView("Learning from the calibration", badge=station.badge), work)
     station.display.run(working)
@@ -171,6 +194,15 @@ def copy_and_fit(
         raise
     _announce(station, fitted.model.validation.verdict.capitalize(), fitted.findings())
     return fitted
+
+
+def _put_to_use(fitted: Fitted, user: User, recordings: Sequence[Recording]) -> Fitted:
+    """A worse calibration never displaces a better model."""
+    with suppress(SpellerError):  # An earlier model that cannot be opened is no rival.
+        if (earlier := user.current_model()) and does_better(Model.load(earlier), fitted.model, recordings):
+            return replace(fitted, in_use=False)
+    path = fitted.path.rename(user.new_model())
+    return replace(fitted, path=path, report=fitted.report.rename(unused_path(path.with_suffix(".html"))))
 
 
 def _readable(files: Sequence[Path]) -> list[Recording]:

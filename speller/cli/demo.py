@@ -16,7 +16,7 @@ from decoder.processes.parent import Child
 from decoder.settings import OutputSettings, Settings
 from speller.cli.calibrating import copy_and_fit
 from speller.cli.common import Reply, tell
-from speller.cli.free_typing import run_typing, typing_reply
+from speller.cli.free_typing import report_learning, typing_job, typing_reply
 from speller.cli.station import Station, open_station, prepare_network, private_settings
 from speller.display.view import MessageView
 from speller.home import User
@@ -25,9 +25,10 @@ from speller.keyboard.intent import untypeable
 from speller.keyboard.layouts import copy_targets, load_layout
 from speller.language import load_language
 from speller.output import Outputs
+from speller.session.copying import CopyTask
+from speller.session.free_typing import TypingTask
 from speller.session.results import Result
 from speller.session.screens import Working
-from speller.session.tasks import CopyTask, TypingTask
 from speller.simulation.amplifier import SimulatedAmplifier, Simulation
 from speller.simulation.faults import FAULTS
 from speller.simulation.recording import simulate_copy_spelling
@@ -56,7 +57,11 @@ def demo(arguments: Namespace, settings: Settings) -> Reply:
         stack.callback(typist.stop)
 
         def prepare(progress: Callable[[float], None]) -> tuple[Composer, Path | None]:
-            model = None if arguments.calibrate else _calibrate_unseen(station, simulation, user, progress)
+            model = (
+                None
+                if arguments.calibrate or arguments.learn
+                else _calibrate_unseen(station, simulation, user, progress)
+            )
             composer = Composer(settings, load_language(settings.language, None))
             _wait_for(typist)
             return composer, model
@@ -64,14 +69,20 @@ def demo(arguments: Namespace, settings: Settings) -> Reply:
         working = Working(MessageView("Preparing the simulated typist", badge=station.badge), prepare)
         station.display.run(working)
         composer, model = working.result()
-        model = model or copy_and_fit(station, copying, user, user.new_calibration(), wanted.preset).path
+        if arguments.calibrate:
+            model = copy_and_fit(station, copying, user, user.new_calibration(), wanted.preset).path
         transcript = user.new_transcript()
         outputs = Outputs(OutputSettings(speech=False, clipboard=False), transcript, station.display.copy)
         stack.callback(outputs.close)
         task = TypingTask(composer, outputs, goal=goal, most_trials=4 * len(goal) + 12)
-        run = run_typing(station, task, user, model)
+        earlier = user.current_model()
+        run = station.run(task, station.timing(), replace(typing_job(settings, user, model), learn=arguments.learn))
+    if arguments.learn and user.current_model() != earlier:
+        model = user.current_model()
+        report_learning(user)
     reply = typing_reply(Result(task.text.rstrip(" "), goal, task.outcomes), run, transcript)
-    return Reply(reply.data | {"model": str(model)}, [*reply.lines, f"Model:     {model}"])
+    lines = [*reply.lines, f"Model:     {model}"] if model else reply.lines
+    return Reply(reply.data | {"model": str(model) if model else None}, lines)
 
 
 def _calibrate_unseen(station: Station, simulation: Simulation, user: User, progress: Callable[[float], None]) -> Path:

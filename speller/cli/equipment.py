@@ -4,12 +4,12 @@ import tempfile
 from argparse import Namespace
 from contextlib import closing
 from dataclasses import asdict
-from pathlib import Path
 
 import numpy as np
 from msgspec.structs import replace
 
 from decoder.errors import SpellerError
+from decoder.live.job import Job
 from decoder.live.network import make_keys
 from decoder.lsl.streams import is_signal, list_streams
 from decoder.markers import Flash
@@ -21,8 +21,8 @@ from speller.cli.common import Reply
 from speller.cli.station import open_station, prepare_network
 from speller.home import save_display_delay
 from speller.keyboard.layouts import load_layout
+from speller.session.copying import CopyTask
 from speller.session.signal_check import WINDOW_S, SignalMonitor
-from speller.session.tasks import CopyTask
 
 _TIMING_SEQUENCES = 8
 
@@ -92,7 +92,7 @@ def timing(arguments: Namespace, settings: Settings) -> Reply:
     settings = replace(settings, screen=replace(settings.screen, photodiode=True))
     task = CopyTask(load_layout(KeyboardSettings(layout="plain")), "A", _TIMING_SEQUENCES)
     with tempfile.TemporaryDirectory() as folder, open_station(settings, headless=arguments.headless) as station:
-        run = station.run(task, station.timing(), Path(folder))
+        run = station.run(task, station.timing(), Job(settings=settings, recordings=folder))
         if not task.done or not run.recordings:
             raise SpellerError("The measurement was cut short, and nothing was stored. Run it again.")
         recording = read_recording(run.recordings[-1])

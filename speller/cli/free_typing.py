@@ -9,6 +9,7 @@ from pathlib import Path
 import msgspec
 from msgspec.structs import replace
 
+from decoder.errors import SpellerError
 from decoder.live.job import Job
 from decoder.live.service import Service
 from decoder.markers import FlashTiming
@@ -18,14 +19,15 @@ from decoder.settings import Settings
 from decoder.signal.channels import find_channels
 from decoder.source import Source
 from speller.cli.common import Reply, tell
-from speller.cli.station import Run, Station, open_station, prepare_network
+from speller.cli.station import Run, open_station, prepare_network
 from speller.home import User, display_delay_ms
 from speller.keyboard.composer import Composer
 from speller.language import load_language
+from speller.models import write_missing_reports
 from speller.output import Outputs
+from speller.session.free_typing import TypingTask
 from speller.session.results import Result
 from speller.session.signal_check import SignalMonitor
-from speller.session.tasks import TypingTask
 
 _NOTABLE_PERIOD_CHANGE = 0.15
 
@@ -35,29 +37,57 @@ def type_freely(arguments: Namespace, settings: Settings) -> Reply:
     if arguments.decoder:
         settings = replace(settings, network=replace(settings.network, address=arguments.decoder))
     prepare_network(settings)
-    path = None if arguments.decoder else arguments.model or user.newest_model()
+    path = None if arguments.decoder else _starting_model(arguments, settings, user)
     model = Model.load(path) if path else None
     language = load_language(settings.language, user.words)
     composer = Composer(settings, language, user.draft.load(), user.draft.load_history())
     # A model that was calibrated before the delay was measured has learnt the delay itself.
     delay_ms = 0.0 if model and model.timing and not model.timing.display_delay_ms else display_delay_ms(settings)
-    monitor = SignalMonitor(settings.amplifier) if model else None
+    monitor = None if arguments.decoder else SignalMonitor(settings.amplifier)
     take_focus = not settings.output.type_into_application
     with open_station(settings, headless=arguments.headless, take_focus=take_focus) as station:
-        if model and monitor:
+        if monitor:
             with closing(monitor):
                 station.check_signal(monitor, lambda source, check: _objection(model, source, check))
+        if model:
             _compare_timing(model, station.timing())
         transcript = user.new_transcript()
         with closing(Outputs(settings.output, transcript, station.display.copy)) as outputs:
             task = TypingTask(composer, outputs, user.draft)
-            run = run_typing(station, task, user, path, delay_ms)
+            job = typing_job(settings, user, path, their_own=not arguments.model)
+            run = station.run(task, station.timing(delay_ms), job, external=bool(arguments.decoder))
+    report_learning(user)
     return typing_reply(Result(task.text, None, task.outcomes), run, transcript)
 
 
-def run_typing(station: Station, task: TypingTask, user: User, model: Path | None, delay_ms: float = 0.0) -> Run:
-    """With no model, the decoder is one that somebody else started."""
-    return station.run(task, station.timing(delay_ms), user.recordings, model, external=model is None)
+def _starting_model(arguments: Namespace, settings: Settings, user: User) -> Path | None:
+    if arguments.model or not settings.learning.enabled:
+        return arguments.model or user.newest_model()
+    if (model := user.current_model()) is None:
+        # In case the name was mistyped.
+        tell(f"{user.name} is new, so the speller starts from nothing. {user.others_with_models()}".strip())
+    return model
+
+
+def typing_job(settings: Settings, user: User, model: Path | None, *, their_own: bool = True) -> Job:
+    """What is learnt from a model that may be somebody else's is kept, but does not become the user's own."""
+    return Job(
+        settings=settings,
+        model=str(model) if model else None,
+        recordings=str(user.recordings),
+        learn=settings.learning.enabled,
+        models=str(user.models),
+        model_kind="model" if their_own else "spare",
+        channels=settings.amplifier.channels,
+    )
+
+
+def report_learning(user: User) -> None:
+    """The run is over and its text is safe, so a report that cannot be written is no reason to fail."""
+    try:
+        write_missing_reports(user)
+    except (SpellerError, OSError) as error:
+        tell(f"The report on what was learnt was not written: {error}")
 
 
 def typing_reply(result: Result, run: Run, transcript: Path) -> Reply:
@@ -70,7 +100,9 @@ def typing_reply(result: Result, run: Run, transcript: Path) -> Reply:
     )
 
 
-def _objection(model: Model, source: Source, check: SignalCheck) -> str | None:
+def _objection(model: Model | None, source: Source, check: SignalCheck) -> str | None:
+    if model is None:
+        return None if check.fit_to_calibrate else f"Cannot start on this signal. {' '.join(check.problems[:1])}"
     places = find_channels(model.channels, source.channels)
     lost = [
         label
@@ -97,12 +129,13 @@ def _compare_timing(model: Model, timing: FlashTiming) -> None:
 def decode(arguments: Namespace, settings: Settings) -> Reply:
     user = User(settings, arguments.user)
     prepare_network(settings)
-    model = arguments.model or user.newest_model()
-    service = Service(Job(settings=settings, model=str(model), recordings=str(user.recordings)))
+    model = _starting_model(arguments, settings, user)
+    service = Service(typing_job(settings, user, model, their_own=not arguments.model))
     stop = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stop.set())
     tell(f"Publishing on {service.address}. Ctrl-C stops.")
     service.run(stop, on_problem=lambda problem: tell(problem or "Decoding."))
+    report_learning(user)
     recording = [f"Recording: {service.status.recording}"] if service.status.recording else []
     return Reply(msgspec.to_builtins(service.status), ["Stopped.", *recording])

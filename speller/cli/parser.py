@@ -91,13 +91,16 @@ def _build() -> argparse.ArgumentParser:
 
     sub = command("demo", "demo:demo", "watch a simulated typist; needs no hardware", "--headless")
     sub.add_argument("--text", default="HELLO WORLD", help="what it types")
-    sub.add_argument("--calibrate", action="store_true", help="show the training sentence too")
+    group = sub.add_mutually_exclusive_group()
+    group.add_argument("--calibrate", action="store_true", help="show the training sentence too")
+    group.add_argument("--learn", action="store_true", help="start from nothing, and learn while typing")
 
     command("check", "equipment:check", "list LSL streams, or judge one channel by channel", *_AMPLIFIER)
 
-    flags = ("--user", *_AMPLIFIER, "--sequences", "--preset", "--headless")
+    flags: tuple[str, ...] = ("--user", *_AMPLIFIER, "--sequences", "--preset", "--headless")
     sub = command("calibrate", "calibrating:calibrate", "copy the training sentence, fit a model and report", *flags)
     sub.add_argument("--sentence", help="the training sentence")
+    sub.add_argument("--fixed", action="store_true", help="copy the whole sentence, instead of stopping when ready")
     sub.add_argument("--more", action="store_true", help="add to the last calibration instead of starting again")
 
     sub = command("type", "free_typing:type_freely", "type freely", *_AMPLIFIER, "--headless")
@@ -105,6 +108,9 @@ def _build() -> argparse.ArgumentParser:
     sub.add_argument("--decoder", metavar="ADDRESS", help="use the `speller decode` at this address")
 
     user_or_model(command("decode", "free_typing:decode", "run the decoder alone, for another front end", *_AMPLIFIER))
+
+    sub = command("models", "models:models", "list a person's models, or go back to one", "--user")
+    sub.add_argument("--use", type=_count, metavar="NUMBER", help="make this model of the list the one in use")
 
     sub = command("inspect", "recordings:inspect", "say what a recording holds", *_READING)
     sub.add_argument("file", type=Path, metavar="FILE")
@@ -119,7 +125,9 @@ def _build() -> argparse.ArgumentParser:
     flags = ("--characters", "--sequences", *_READING, "--headless")
     sub = command("replay", "replaying:replay", "decode recordings", *flags)
     sub.add_argument("files", type=Path, nargs="+", metavar="FILE")
-    sub.add_argument("--model", type=Path, required=True, help="a model file")
+    sub.add_argument("--model", type=Path, help="a model file; with --learn, the one to start from")
+    sub.add_argument("--learn", action="store_true", help="learn across the files in order, never reading a target")
+    sub.add_argument("--attention", action="store_true", help="let a trial that nobody attended select nothing")
     sub.add_argument("--live", action="store_true", help="stream over LSL to the decoder process and show the keyboard")
     sub.add_argument("--speed", type=_amount, default=1.0, metavar="X", help="with --live, times faster than real time")
     sub.add_argument("--no-language", action="store_true", help="use no language prior")

@@ -14,7 +14,7 @@ from decoder.recordings import Recording, read_recording
 from decoder.settings import Settings
 from decoder.trials import split_characters
 from speller.cli.common import Reply, tell
-from speller.text.editor import replay_text
+from speller.text.editor import selected_text
 from speller.text.keys import symbol
 
 
@@ -60,8 +60,8 @@ def _labelled(recording: Recording, labels: tuple[str, ...]) -> Recording:
 def typed_text(recording: Recording) -> str:
     """What the selections made at the time typed. One that came after its trial was cancelled typed nothing."""
     cancelled = {(one.trial.run, one.trial.trial) for one in split_characters(recording.markers) if one.cancelled}
-    keys = (one.key for one in recording.selections if one.key and (one.run, one.trial) not in cancelled)
-    return replay_text(keys, recording.trials[0].text if recording.trials else "")
+    typed = (one for one in recording.selections if (one.run, one.trial) not in cancelled)
+    return selected_text(typed, recording.trials[0].text if recording.trials else "")
 
 
 def inspect(arguments: Namespace, settings: Settings) -> Reply:

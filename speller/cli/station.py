@@ -46,6 +46,8 @@ class Station:
     display: Display
     markers: MarkerOutlet
     badge: str = ""
+    # The electrodes that passed the signal check.
+    channels: tuple[str, ...] = ()
 
     @property
     def headless(self) -> bool:
@@ -64,13 +66,11 @@ class Station:
         # The decoder must use the stream that was checked, whatever else appears later.
         amplifier = replace(self.settings.amplifier, stream=self.settings.amplifier.stream or monitor.source.name)
         self.settings = replace(self.settings, amplifier=amplifier)
+        self.channels = amplifier.channels or monitor.judge().usable
 
-    def run(
-        self, task: Task, timing: FlashTiming, recordings: Path, model: Path | None = None, *, external: bool = False
-    ) -> Run:
-        """Run the task with a decoder process of its own, or with an `external` one."""
-        path = str(model) if model else None
-        job = Job(settings=self.settings, model=path, run=self.markers.run, recordings=str(recordings))
+    def run(self, task: Task, timing: FlashTiming, job: Job, *, external: bool = False) -> Run:
+        """Run the task with a decoder process of its own for this job, or with an `external` one."""
+        job = replace(job, settings=self.settings, run=self.markers.run, channels=self.channels)
         interrupted = False
         with (
             self._carer_call() as call,

@@ -2,11 +2,9 @@
 
 from dataclasses import dataclass
 
-from msgspec.structs import replace
-
 from decoder.messages import Selection
 from decoder.settings import Settings
-from decoder.stopping import MAX_ODDS, StopRule
+from decoder.stopping import StopRule
 from speller.keyboard.layouts import load_layout, sleeping_keys, with_stop_alarm
 from speller.keyboard.priors import after_correction, board_prior, even_prior
 from speller.language import LanguageModel, Prediction
@@ -16,20 +14,22 @@ from speller.text.editor import Editor, History, partial_word, replay_text
 
 __all__ = ["Board", "Composer", "replay_text"]
 
-# After a trial that nobody attended, it takes this many times the usual odds to believe that somebody does.
-_ODDS_FACTOR_AFTER_IDLE = 10
 _STAY_ON_PAGE = (k.BACKSPACE, k.UNDO, k.EMPTY)
 
 
 @dataclass(frozen=True)
 class Board:
-    """One trial's keys, row by row. `reading_s` is the extra pause needed to read what is new on them."""
+    """One trial's keys, row by row. `reading_s` is the extra pause needed to read what is new on them.
+
+    `retracted` are the earlier trials whose keys the last selection took back.
+    """
 
     keys: tuple[str, ...]
     columns: int
     prior: tuple[float, ...]
     stop: StopRule
     reading_s: float
+    retracted: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -59,6 +59,9 @@ class Composer:
         self.asleep = False
         self.alarm = False
         self.unheard = False
+        # While the decoder is new to the typist, empty trials are usual, and waking would be hard.
+        self.stays_awake = False
+        self._retracted: tuple[int, ...] = ()
         self._page = 0
         self._idle_s = 0.0
         # While asleep, the key that has been selected once and waits for its second selection.
@@ -112,20 +115,20 @@ class Composer:
             fresh = any(key not in self._shown and k.kind(key) == "suggestion" for key in keys)
             moved = bool(self._shown) and sum(a != b for a, b in zip(keys, self._shown, strict=False)) > len(keys) / 2
             reading_s = self._settings.keyboard.reading_s if fresh or moved or self._pending else 0.0
-            self._board = Board(keys, self._layout.columns, prior, self._stop_rule(), reading_s)
+            self._board = Board(keys, self._layout.columns, prior, self._stop_rule(), reading_s, self._retracted)
         return self._board
 
     def select(self, selection: Selection, seconds: float) -> list[Action]:
         """Take the outcome of the trial on the last board, which lasted `seconds`."""
         self._shown = self.board().keys
-        self._board = None
+        self._board, self._retracted = None, ()
         key = k.EMPTY if selection.index is None else self._shown[selection.index]
         if self.asleep:
             return self._select_asleep(key)
         if key == k.EMPTY:
             self._idle_s += seconds
             self.unheard = True
-            if 0 < self._settings.keyboard.sleep_after_s <= self._idle_s and not self.alarm:
+            if 0 < self._settings.keyboard.sleep_after_s <= self._idle_s and not (self.alarm or self.stays_awake):
                 self._sleep()
             return []
         self._idle_s, self.unheard, self._last_key = 0.0, False, key
@@ -135,7 +138,10 @@ class Composer:
             if not self.text:
                 self._learnt = ""
         actions = self._command(key)
-        self._editor.press(key)
+        self._retracted = self._editor.press(key, selection.trial)
+        # After the key, so that Speak says the text that the typist saw.
+        for revision in selection.revisions:
+            self._editor.revise(revision.trial, revision.key)
         if key == k.NEXT_PAGE:
             self._page = (self._page + 1) % len(self._layout.pages)
         elif key not in _STAY_ON_PAGE and not key.isdigit():
@@ -162,11 +168,7 @@ class Composer:
 
     def _stop_rule(self) -> StopRule:
         rule = self._settings.stopping
-        return (
-            replace(rule, attention_odds=min(_ODDS_FACTOR_AFTER_IDLE * rule.attention_odds, MAX_ODDS))
-            if self._idle_s
-            else rule
-        )
+        return rule.after_idle() if self._idle_s else rule
 
     def _command(self, key: str) -> list[Action]:
         # New message is also how a botched one is given up, so only Speak teaches new words.

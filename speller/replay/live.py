@@ -33,7 +33,6 @@ class LiveReplay:
         self.finished = False
         self._playbacks, self._link, self._stream_id, self._speed = playbacks, link, stream_id, speed
         self._file = -1
-        self._first_trial = 0
         self._outlet: pylsl.StreamOutlet | None = None
         # The decoder's identity before and after it met the present file's stream.
         self._earlier_decoder: str | None = None
@@ -67,7 +66,7 @@ class LiveReplay:
         elapsed, self._ticked = now - self._ticked, now
         for event in self._link.poll(now):
             if isinstance(event, Selection):
-                self._take(playback, structs.replace(event, trial=event.trial - self._first_trial))
+                self._take(playback, event)
         notice = (
             "Paused. Press P to go on." if self._paused else "" if self._connected(now) else "Starting the decoder."
         )
@@ -85,8 +84,6 @@ class LiveReplay:
         return now + _STEP_S
 
     def _next_file(self) -> None:
-        if self._file >= 0:
-            self._first_trial += len(self._playbacks[self._file].characters)
         self._file += 1
         self._earlier_decoder, self._decoder, self._outlet = self._decoder, None, None
         self._unconfirmed.clear()
@@ -132,20 +129,20 @@ class LiveReplay:
         time, marker = stamped
         assert isinstance(marker, Trial | Flash | End)
         fields = {name: value for name, value in structs.asdict(marker).items() if name not in ("run", "n")}
-        self._link.markers.send(type(marker), time, **fields | {"trial": marker.trial + self._first_trial})
+        self._link.markers.send(type(marker), time, **fields)
         self._unconfirmed.append((self._link.markers.newest, playback.position))
         if isinstance(marker, Trial):
-            cue = playback.characters[marker.trial].trial.target
-            place = self._first_trial + marker.trial if self._goal else None
+            cue = playback.characters[marker.trial - playback.first_trial].trial.target
+            place = marker.trial if self._goal else None
             self._show(keys=marker.keys, columns=marker.columns, cue=cue, goal_position=place)
-        elif isinstance(marker, Flash) and marker.trial not in playback.selections:
+        elif isinstance(marker, Flash) and marker.trial - playback.first_trial not in playback.selections:
             timing = shown_timing(playback.recording.markers)
             self._dark_at = time + (timing.on_ms / 1000 if timing else 0.05)
             self._show(lit=frozenset(marker.keys), cue=None, chosen=None)
 
     def _take(self, playback: Playback, selection: Selection) -> None:
         playback.take(selection)
-        if playback.selections.get(selection.trial) is selection:
+        if playback.selections.get(selection.trial - playback.first_trial) is selection:
             what = "Nothing" if selection.key is None else caption(selection.key)
             how = f"{selection.confidence:.0%} sure after {selection.flashes} flashes"
             self._show(

@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from msgspec import structs
@@ -16,33 +16,46 @@ from decoder.recordings.recording import Recording
 from decoder.stopping import StopRule
 from decoder.trials import Character, shown_timing, split_characters
 from speller.language import LanguageModel
-from speller.session.results import Outcome, Result
-from speller.text.editor import replay_text
+from speller.session.results import Outcome, Result, revised_keys
+from speller.text.editor import selected_text
 from speller.text.keys import EMPTY, symbol
 
 _LEAD_S = 5.0
 _TAIL_S = 2.0
-_EVERY_FLASH = StopRule(early=False, max_sequences=1000, attention_odds=0.0)
+_EVERY_FLASH = StopRule(early=False, max_sequences=1000)
+
+
+@dataclass(frozen=True)
+class Replaying:
+    """How to decode. `sequences` uses the first few of each character, with no early stopping. `attention` applies the
+    test for attention to other programs' trials, which are otherwise made to select a key.
+    """
+
+    stop: StopRule
+    language: LanguageModel | None = None
+    characters: slice = field(default_factory=lambda: slice(None))
+    sequences: int | None = None
+    attention: bool = False
 
 
 class Playback:
     """Some characters of one recording. A character's markers wait until the one before has been answered, because
     its prior depends on the text so far.
+
+    Trials are numbered through the whole replay, as one run, so that a learner can revise those of an earlier file.
     """
 
     def __init__(
-        self,
-        recording: Recording,
-        characters: list[Character],
-        stop: StopRule,
-        language: LanguageModel | None,
-        *,
-        fixed: bool,
+        self, recording: Recording, characters: list[Character], how: Replaying, earlier: "Playback | None"
     ) -> None:
         self.recording, self.characters = recording, characters
+        self.first_trial: int = earlier.first_trial + len(earlier.characters) if earlier else 0
+        # By the character's place in this playback.
         self.selections: dict[int, Selection] = {}
         self.position = 0
-        self._stop, self._language, self._fixed = stop, language, fixed
+        self._how, self._earlier = how, earlier
+        self._run: str = earlier._run if earlier else characters[0].trial.run
+        self._numbers = {one.trial.trial: self.first_trial + place for place, one in enumerate(characters)}
         self._samples, self._stamps = _excerpt(recording, characters)
         self._clock = np.fmax.accumulate(self._stamps)
         self._queue: deque[Stamped] = deque()
@@ -67,8 +80,13 @@ class Playback:
         return self.eeg_over and self._opened == len(self.characters) and not self._queue and not self.waiting
 
     @property
-    def keys(self) -> list[str]:
-        return [selection.key for _, selection in sorted(self.selections.items()) if selection.key is not None]
+    def forced(self) -> bool:
+        """Whether some trials had to select a key, attended or not."""
+        return not self._how.attention and any(character.trial.stop is None for character in self.characters)
+
+    @property
+    def in_order(self) -> list[Selection]:
+        return [selection for _, selection in sorted(self.selections.items())]
 
     def next_eeg(self, count: int) -> tuple[Floats, Floats]:
         part = slice(self.position, self.position + count)
@@ -76,7 +94,7 @@ class Playback:
         return self._samples[part], self._stamps[part]
 
     def due_markers(self) -> list[Stamped]:
-        """The markers up to the EEG sent so far. Trials are numbered from 0, and targets are left out."""
+        """The markers up to the EEG sent so far. Targets are left out."""
         due = []
         while self._queue or (self._opened < len(self.characters) and not self.waiting):
             if not self._queue:
@@ -88,8 +106,9 @@ class Playback:
 
     def take(self, selection: Selection) -> None:
         """A key that was decided after the keyboard had cancelled its trial was never typed."""
-        if 0 <= selection.trial < self._opened and not (selection.key and self.characters[selection.trial].cancelled):
-            self.selections.setdefault(selection.trial, selection)
+        place = selection.trial - self.first_trial
+        if 0 <= place < self._opened and not (selection.key and self.characters[place].cancelled):
+            self.selections.setdefault(place, selection)
 
     def outcomes(self) -> list[Outcome]:
         timing = shown_timing(self.recording.markers) or PAPER_TIMING
@@ -101,32 +120,38 @@ class Playback:
         return outcomes
 
     def _open_next(self) -> None:
-        number, character = self._opened, self.characters[self._opened]
+        number, character = self.first_trial + self._opened, self.characters[self._opened]
         self._opened += 1
         self._queue.append(Stamped(character.time, self._prepared(character.trial, number)))
-        self._queue += (Stamped(time, structs.replace(flash, trial=number)) for time, flash in character.flashes)
-        end = End(run=character.trial.run, n=0, trial=number, cancelled=not character.completed)
+        for time, flash in character.flashes:
+            self._queue.append(Stamped(time, structs.replace(flash, run=self._run, trial=number)))
+        end = End(run=self._run, n=0, trial=number, cancelled=not character.completed, if_attended=self._how.attention)
         self._queue.append(Stamped(self._queue[-1].time, end))
 
     def _prepared(self, trial: Trial, number: int) -> Trial:
-        """A trial that we decoded at the time keeps its own prior and rule. Any other was attended throughout."""
-        prior, stop = trial.prior, trial.stop
-        if self._language is None:
+        """A trial that we decoded at the time keeps its own prior and rule."""
+        language, prior = self._how.language, trial.prior
+        if language is None:
             prior = None
-        elif stop is None:
-            prior = self._language.key_prior(trial.keys, replay_text(self.keys))
-        stop = _EVERY_FLASH if self._fixed else stop or structs.replace(self._stop, attention_odds=0.0)
-        return structs.replace(trial, trial=number, prior=prior, stop=stop, target=None)
+        elif trial.stop is None:
+            prior = language.key_prior(trial.keys, selected_text(self.in_order))
+        retracted = tuple(self._numbers[earlier] for earlier in trial.retracted if earlier in self._numbers)
+        changes = {"prior": prior, "stop": self._stop_rule(trial), "retracted": retracted, "target": None}
+        return structs.replace(trial, run=self._run, trial=number, **changes)
+
+    def _stop_rule(self, trial: Trial) -> StopRule:
+        how = self._how
+        if trial.stop and how.sequences is None:
+            return trial.stop
+        stop = how.stop if how.sequences is None else _EVERY_FLASH
+        stop = structs.replace(stop, attention_odds=how.stop.attention_odds if how.attention else 0.0)
+        before = self.in_order or (self._earlier.in_order if self._earlier else [])
+        return stop.after_idle() if before and before[-1].key is None else stop
 
 
-def plan_playbacks(
-    recordings: Sequence[Recording],
-    stop: StopRule,
-    language: LanguageModel | None,
-    characters: slice,
-    sequences: int | None,
-) -> list[Playback]:
+def plan_playbacks(recordings: Sequence[Recording], how: Replaying) -> list[Playback]:
     """One playback for each recording that holds some of the chosen characters."""
+    characters, sequences = how.characters, how.sequences
     everything = [
         (file, character)
         for file, recording in enumerate(recordings)
@@ -142,20 +167,24 @@ def plan_playbacks(
             chosen.setdefault(file, []).append(_as_replayed(character))
     if not chosen:
         raise SpellerError("There are no flashes to replay. `speller inspect FILE` shows what a recording holds.")
-    return [
-        Playback(recordings[file], some, stop, language, fixed=sequences is not None) for file, some in chosen.items()
-    ]
+    playbacks: list[Playback] = []
+    for file, some in chosen.items():
+        playbacks.append(Playback(recordings[file], some, how, playbacks[-1] if playbacks else None))
+    return playbacks
 
 
 def result_of(playbacks: Sequence[Playback]) -> Result:
     """Copy-spelling is lined up with its targets, a symbol for each selection. Free typing is edited as it was then."""
     outcomes = [outcome for playback in playbacks for outcome in playback.outcomes()]
+    forced = any(playback.forced for playback in playbacks)
     wanted = [outcome.wanted for outcome in outcomes]
     if None in wanted or not outcomes:
-        keys = [key for playback in playbacks for key in playback.keys]
-        return Result(replay_text(keys, playbacks[0].characters[0].trial.text).rstrip(" "), None, outcomes)
-    typed = "".join(symbol(outcome.selection.key or EMPTY) for outcome in outcomes)
-    return Result(typed, "".join(symbol(key or EMPTY) for key in wanted), outcomes)
+        selections = [outcome.selection for outcome in outcomes]
+        return Result(
+            selected_text(selections, playbacks[0].characters[0].trial.text).rstrip(" "), None, outcomes, forced
+        )
+    typed = "".join(symbol(key or EMPTY) for key in revised_keys(outcomes))
+    return Result(typed, "".join(symbol(key or EMPTY) for key in wanted), outcomes, forced)
 
 
 def _as_replayed(character: Character) -> Character:

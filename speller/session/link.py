@@ -5,6 +5,7 @@ from pathlib import Path
 from types import TracebackType
 
 import pylsl
+from msgspec.structs import replace
 
 from decoder.errors import SpellerError
 from decoder.live.job import Job
@@ -118,6 +119,9 @@ class DecoderLink:
 
     def _take_status(self, status: Status, now: float) -> None:
         self.status, self._heard, self._refusal = status, now, None
+        if status.model and self._job.model != status.model:
+            # A decoder that is started again goes on from what this one has learnt.
+            self._job = replace(self._job, model=status.model)
         if status.recording and Path(status.recording) not in self.recordings:
             self.recordings.append(Path(status.recording))
 

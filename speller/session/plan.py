@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Protocol
 
-from decoder.messages import Selection
+from decoder.messages import Selection, Status
 from decoder.stopping import StopRule
 from speller.display.view import KeyboardView
 from speller.session.carer import CarerNeed
@@ -19,6 +19,7 @@ class Plan:
     stop: StopRule | None = None
     reading_s: float = 0.0
     sequences: int | None = None
+    retracted: tuple[int, ...] = ()
 
 
 class Task(Protocol):
@@ -36,6 +37,9 @@ class Task(Protocol):
 
     def plan(self) -> Plan:
         """The next trial. Asked again, unchanged, if that one is cancelled."""
+
+    def hear(self, status: Status) -> None:
+        """Take the decoder's latest word on how learning or calibration is going."""
 
     def conclude(self, selection: Selection | None, seconds: float) -> None:
         """The trial is over. There is no selection after a fixed number of sequences."""

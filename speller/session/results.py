@@ -19,11 +19,22 @@ class Outcome:
     n_keys: int
 
 
+def revised_keys(outcomes: Sequence[Outcome]) -> list[str | None]:
+    """Each trial's key, after what later selections said of it."""
+    revisions = {revision.trial: revision.key for outcome in outcomes for revision in outcome.selection.revisions}
+    return [
+        outcome.selection.key and revisions.get(outcome.selection.trial, outcome.selection.key) for outcome in outcomes
+    ]
+
+
 @dataclass(frozen=True)
 class Result:
+    """`typed` is the text after revisions. `forced` says that trials had to select a key, attended or not."""
+
     typed: str
     expected: str | None
     outcomes: Sequence[Outcome]
+    forced: bool = False
 
     @property
     def selections(self) -> list[Selection]:
@@ -33,6 +44,13 @@ class Result:
     def accuracy(self) -> float | None:
         """The share of the trials with a known aim that selected it."""
         hits = [outcome.selection.key == outcome.wanted for outcome in self.outcomes if outcome.wanted is not None]
+        return fmean(hits) if hits else None
+
+    @property
+    def revised_accuracy(self) -> float | None:
+        """The same share, after revisions."""
+        pairs = zip(revised_keys(self.outcomes), self.outcomes, strict=True)
+        hits = [key == outcome.wanted for key, outcome in pairs if outcome.wanted is not None]
         return fmean(hits) if hits else None
 
     @property
@@ -47,6 +65,8 @@ class Result:
             "typed": self.typed,
             "expected": self.expected,
             "accuracy": self.accuracy,
+            "accuracy_after_revisions": self.revised_accuracy,
+            "forced": self.forced,
             "bits_per_min": self.bits_per_min,
             "selections": [
                 {"key": selection.key, "confidence": selection.confidence, "flashes": selection.flashes}
@@ -66,4 +86,9 @@ class Result:
             summary += f", {self.accuracy:.0%} right, {self.bits_per_min:.1f} bits a minute"
             if (scored := sum(outcome.wanted is not None for outcome in self.outcomes)) < len(self.outcomes):
                 summary += f" on the {scored} with a known target"
-        return [*lines, f"{summary}."]
+        lines.append(f"{summary}.")
+        if self.revised_accuracy != self.accuracy:
+            lines.append(f"After revisions, {self.revised_accuracy:.0%} are right.")
+        if self.forced:
+            lines.append("Each choice was forced. With --attention, a trial that nobody attended selects nothing.")
+        return lines

@@ -101,6 +101,10 @@ class Session:
             self._close_trial(now, cancelled=True)
             self.finished = True
         elif self._task.done:
+            if self._trial:
+                # A calibration hears that it has enough once the next cue is up.
+                self._close_trial(now, cancelled=True)
+                self.view = self._dressed(self._task.plan().view)
             self.finished = now >= self._resume_at + _CLOSING_S
         elif obstacle:
             self._hold(obstacle, now)
@@ -125,7 +129,9 @@ class Session:
             trial.heard = now
             if isinstance(event, Selection) and trial.plan.sequences is None and _fits(event, trial.plan):
                 self._conclude(trial, event, now)
-        if (status := self._link.status) and status.decoder != self._decoder:
+        if status := self._link.status:
+            self._task.hear(status)
+        if status and status.decoder != self._decoder:
             self._decoder, self._held = status.decoder, True
             self._close_trial(now, cancelled=True)
         elif status and status.run is None:
@@ -202,6 +208,7 @@ class Session:
             target=plan.target,
             text=view.text[-1000:],
             stop=plan.stop,
+            retracted=plan.retracted,
         )
         halves = half_sequences(self._pattern, len(view.keys), view.columns, self._rng)
         limit = None if plan.sequences is None else 2 * plan.sequences

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 from msgspec import Struct
 
+from decoder.messages import Selection
 from speller.text import keys as k
 
 _UNDO_DEPTH = 1000
@@ -43,14 +44,15 @@ def edited(text: str, key: str) -> str:
     return f"{text}{'' if joined else ' '}{addition} "
 
 
-class Change(Struct, frozen=True):
-    """A key that edited the text, and the text that it found."""
+class Change(Struct, frozen=True, omit_defaults=True):
+    """A key that edited the text, the text that it found, and the trial of this run that selected it."""
 
     before: str
     key: str
+    trial: int | None = None
 
 
-class Revision(Struct, frozen=True):
+class Snapshot(Struct, frozen=True):
     """The text at one moment. `standing` is the latest changes that no backspace has taken back, oldest first."""
 
     text: str = ""
@@ -61,7 +63,7 @@ class History(Struct, frozen=True):
     """What an editor needs besides its text to go on after a restart. Drafts store it, so its fields are a format."""
 
     standing: tuple[Change, ...] = ()
-    undo: tuple[Revision, ...] = ()
+    undo: tuple[Snapshot, ...] = ()
 
 
 class Editor:
@@ -71,8 +73,10 @@ class Editor:
 
     def __init__(self, text: str = "", history: History | None = None) -> None:
         history = history or History()
-        self._current = Revision(text, history.standing)
+        self._current = Snapshot(text, history.standing)
         self._undo = deque(history.undo, maxlen=_UNDO_DEPTH)
+        # The last trial before the text was spoken or sent on.
+        self._sent = -1
 
     @property
     def text(self) -> str:
@@ -86,26 +90,74 @@ class Editor:
 
     @property
     def history(self) -> History:
-        """The recent past, to be saved. To keep it small, each earlier revision has only its own last change."""
-        recent = list(self._undo)[-_SAVED_UNDO_DEPTH:]
-        return History(self._current.standing, tuple(Revision(past.text, past.standing[-1:]) for past in recent))
+        """The recent past, to be saved. To keep it small, each earlier snapshot has only its own last change."""
 
-    def press(self, key: str) -> None:
+        def of_no_run(changes: tuple[Change, ...]) -> tuple[Change, ...]:
+            return tuple(Change(change.before, change.key) for change in changes)
+
+        recent = list(self._undo)[-_SAVED_UNDO_DEPTH:]
+        undo = tuple(Snapshot(past.text, of_no_run(past.standing[-1:])) for past in recent)
+        return History(of_no_run(self._current.standing), undo)
+
+    def press(self, key: str, trial: int | None = None) -> tuple[int, ...]:
+        """Apply the key that this trial selected. Return the earlier trials whose keys it took back."""
+        before = self._current
         if key == k.UNDO:
             if self._undo:
                 self._current = self._undo.pop()
-        elif (revision := self._after(key)).text != self.text:
+        elif (snapshot := self._after(key, trial)).text != self.text:
             self._undo.append(self._current)
-            self._current = revision
+            self._current = snapshot
+        if key == k.SPEAK and trial is not None:
+            self._sent = trial
+        return _taken_back(before, key, self._current)
 
-    def _after(self, key: str) -> Revision:
+    def revise(self, trial: int, key: str) -> None:
+        """Change the character that a trial typed, as if it had been this one all along.
+
+        Nothing changes if it has since been spoken, deleted or completed by a suggestion.
+        """
+        if trial > self._sent and len(key) == 1 and (revised := _revised(self._current, trial, key)) != self._current:
+            self._current = revised
+            self._undo = deque((_revised(past, trial, key) for past in self._undo), maxlen=_UNDO_DEPTH)
+
+    def _after(self, key: str, trial: int | None) -> Snapshot:
         text, standing = edited(self.text, key), self._current.standing
         if key == k.BACKSPACE and standing:
             last = standing[-1]
             goes_whole = k.parse(last.key)[0] in ("word", "phrase", "mark") or last.key == k.NEW_MESSAGE
             if goes_whole or text == last.before:
-                return Revision(last.before, standing[:-1])
-        return Revision(text, (*standing[1 - _STANDING_DEPTH :], Change(self.text, key)))
+                return Snapshot(last.before, standing[:-1])
+        return Snapshot(text, (*standing[1 - _STANDING_DEPTH :], Change(self.text, key, trial)))
+
+
+def _taken_back(before: Snapshot, key: str, after: Snapshot) -> tuple[int, ...]:
+    if key == k.DELETE_WORD:
+        gone = [change for change in before.standing if len(after.text) <= len(change.before) and k.content(change.key)]
+    elif key in (k.BACKSPACE, k.UNDO):
+        gone = [change for change in before.standing[-1:] if change not in after.standing]
+    else:
+        gone = []
+    return tuple(change.trial for change in gone if change.trial is not None)
+
+
+def _revised(snapshot: Snapshot, trial: int, key: str) -> Snapshot:
+    standing = snapshot.standing
+    place = next((place for place, change in enumerate(standing) if change.trial == trial), None)
+    if place is None or len(standing[place].key) != 1:
+        return snapshot
+    typed, later = standing[place], standing[place + 1 :]
+    old, new = typed.before + typed.key, typed.before + key
+    completed_from = (len(change.before) - len(partial_word(change.before)) for change in later if _is_word(change.key))
+    still_there = all(text.startswith(old) for text in (snapshot.text, *(change.before for change in later)))
+    if not still_there or any(start < len(old) for start in completed_from):
+        return snapshot
+    mended = (Change(new + change.before[len(old) :], change.key, change.trial) for change in later)
+    return Snapshot(new + snapshot.text[len(old) :], (*standing[:place], Change(typed.before, key, trial), *mended))
+
+
+def _is_word(key: str) -> bool:
+    return k.parse(key)[0] == "word"
 
 
 def replay_text(keys: Iterable[str], text: str = "") -> str:
@@ -113,4 +165,15 @@ def replay_text(keys: Iterable[str], text: str = "") -> str:
     editor = Editor(text)
     for key in keys:
         editor.press(key)
+    return editor.text
+
+
+def selected_text(selections: Iterable[Selection], text: str = "") -> str:
+    """The text that a run of selections leaves, after their revisions."""
+    editor = Editor(text)
+    for selection in selections:
+        if selection.key is not None:
+            editor.press(selection.key, selection.trial)
+            for revision in selection.revisions:
+                editor.revise(revision.trial, revision.key)
     return editor.text

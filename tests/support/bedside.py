@@ -8,7 +8,7 @@ from decoder.settings import CarerSettings, KeyboardSettings, Settings
 from speller.keyboard.composer import Composer
 from speller.output import Alarm
 from speller.session.carer import CarerCall
-from speller.session.tasks import TypingTask
+from speller.session.free_typing import TypingTask
 from speller.session.trials import Session
 from speller.text import keys as k
 

@@ -26,7 +26,7 @@ def test_json_goes_before_or_after_the_command():
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ("type --user nobody", "Run `speller calibrate --user nobody` first"),
+        ("type --user nobody --config frozen.toml", "Run `speller calibrate --user nobody` first"),
         ("calibrate --sentence caf€", "The keyboard has no '€'"),
         ("calibrate --more", "no calibration to add to"),
         ("demo --text ¿", "The keyboard has no '¿'"),
@@ -42,4 +42,5 @@ def test_json_goes_before_or_after_the_command():
 )
 def test_a_mistake_gets_a_plain_line_or_two(tmp_path, arguments, message):
     (tmp_path / "junk").write_text("not a model")
+    (tmp_path / "frozen.toml").write_text("learning.enabled = false")
     assert message in refusal(*arguments.split(), cwd=tmp_path)

@@ -7,12 +7,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from decoder.messages import Status
 from decoder.settings import KeyboardSettings
 from speller.display.view import CarerKey
 from speller.home import Draft
 from speller.keyboard.layouts import load_layout
-from speller.session.carer import IGNORE_KEYS_S, CarerNeed
-from speller.session.tasks import CopyTask
+from speller.session.carer import IGNORE_KEYS_S
+from speller.session.copying import CopyTask
 from speller.text import keys as k
 from tests.support.bedside import CALL_AFTER_S, FAULTS, Bedside
 
@@ -173,11 +174,16 @@ def test_a_calibration_calls_with_no_eeg_and_waits_with_the_cap_off():
     assert bed.task.done
 
 
-def test_a_task_can_call_the_carer_at_once_and_be_silenced():
-    bed = Bedside()
-    bed.task.need_carer(CarerNeed("The leads may be reversed.", at_once=True))
-    bed.attend("A")
-    assert (bed.chimes.ringing, bed.view.banner.text) == (True, "The leads may be reversed.")
+def test_a_new_typist_stays_awake_and_the_carer_is_told_at_once_when_no_response_is_found():
+    bed = Bedside(KeyboardSettings(sleep_after_s=1))
+    bed.link.status = Status(decoder="0", run="run", learning="new")
+    assert bed.attend(None, None, None, patience_s=LONGEST_WAIT_S)
+    assert "getting to know you" in bed.view.status
+    assert (bed.view.asleep, bed.chimes.ringing) == (False, False)
+    bed.link.status = Status(decoder="0", run="run", learning="no response")
+    bed.tick()
+    assert bed.chimes.ringing
+    assert "No response to the flashes" in bed.view.banner.text
     bed.press("other")
     assert not bed.wait(CALL_AFTER_S - 1, lambda: bed.chimes.ringing)
     assert bed.wait(2, lambda: bed.chimes.ringing)

@@ -20,8 +20,8 @@ from decoder.recordings import read_recording
 from decoder.settings import KeyboardSettings, OutputSettings
 from speller.keyboard.composer import Composer
 from speller.output import Outputs
+from speller.session.free_typing import TypingTask
 from speller.session.link import DecoderLink
-from speller.session.tasks import TypingTask
 from speller.session.trials import Session
 from tests.support.rig import QUICK
 

@@ -1,65 +1,24 @@
-"""What a session's trials are for: copying a sentence, or typing freely."""
+"""The task of typing freely."""
 
-from decoder.messages import Selection
+from decoder.messages import Acquaintance, Selection, Status
 from speller.display.view import KeyboardView
 from speller.home import Draft
 from speller.keyboard.composer import Composer
 from speller.keyboard.intent import wanted_key
-from speller.keyboard.layouts import Layout, copy_targets
 from speller.output import Action, Outputs
 from speller.session.carer import CarerNeed
 from speller.session.plan import Plan
 from speller.session.results import Outcome
-from speller.text.keys import caption, symbol
+from speller.text.keys import caption
 
 _INVITATION = "Look at a key and count its flashes."
 _UNHEARD = CarerNeed("No key is being selected. The typist may be resting, or trying in vain: ask, and check the cap.")
-
-
-class CopyTask:
-    """Cues each character of a sentence and flashes it a fixed number of times."""
-
-    warning = ""
-    carer_needed = None
-
-    def __init__(self, layout: Layout, sentence: str, sequences: int) -> None:
-        self._keys, self._targets = copy_targets(layout, sentence)
-        self._columns, self._sequences = layout.columns, sequences
-        self._sentence = "".join(symbol(self._keys[target]) for target in self._targets)
-        self.position = 0
-
-    @property
-    def done(self) -> bool:
-        return self.position == len(self._targets)
-
-    def plan(self) -> Plan:
-        target = None if self.done else self._targets[self.position]
-        status = "Finished. Well done."
-        if target is not None:
-            progress = f"{self.position + 1} of {len(self._targets)}"
-            status = f"Look at {caption(self._keys[target])} and count its flashes ({progress})."
-        view = KeyboardView(
-            self._keys,
-            self._columns,
-            cue=target,
-            text=self._sentence[: self.position],
-            goal=self._sentence,
-            goal_position=None if self.done else self.position,
-            status=status,
-        )
-        return Plan(view, target=target, sequences=self._sequences)
-
-    def conclude(self, selection: Selection | None, seconds: float) -> None:
-        self.position += 1
-
-    def silence(self) -> bool:
-        return False
-
-    def rest(self, resting: bool) -> None:
-        """Copying has no sleep, so the session waits instead."""
-
-    def new_message(self) -> None:
-        """The sentence is not the typist's to clear."""
+_GETTING_TO_KNOW = "Still getting to know you: the first letters are slow, and may be put right later."
+_NO_RESPONSE = CarerNeed(
+    "No response to the flashes is found. Check that the typist can see a key and counts its flashes, then the "
+    "electrodes at the back of the head, the reference and the ground. If that fails, rest and calibrate.",
+    at_once=True,
+)
 
 
 class TypingTask:
@@ -77,7 +36,7 @@ class TypingTask:
         self._composer, self._outputs, self._draft = composer, outputs, draft
         self._goal, self._most_trials = goal, most_trials
         self._chosen: tuple[int, str] | None = None
-        self._need: CarerNeed | None = None
+        self._acquaintance: Acquaintance | None = None
         self._status = _INVITATION
         if composer.text:
             self._status = "Your unfinished message is back. Go on with it, or start a new one."
@@ -99,11 +58,16 @@ class TypingTask:
 
     @property
     def carer_needed(self) -> CarerNeed | None:
-        return self._need or (_UNHEARD if self._composer.unheard else None)
+        if not self._composer.unheard:
+            return None
+        if self._acquaintance == "no response":
+            return _NO_RESPONSE
+        # Empty trials are usual at first, and the decoder says when there have been too many.
+        return None if self._acquaintance == "new" else _UNHEARD
 
-    def need_carer(self, need: CarerNeed | None) -> None:
-        """Have the carer called for this reason, until it is withdrawn with None."""
-        self._need = need
+    def hear(self, status: Status) -> None:
+        self._acquaintance = status.learning
+        self._composer.stays_awake = status.learning in ("new", "no response")
 
     def plan(self) -> Plan:
         composer = self._composer
@@ -115,11 +79,11 @@ class TypingTask:
             chosen=place if board.keys[place : place + 1] == (key,) else None,
             text=composer.text,
             goal=self._goal or "",
-            status=composer.hint or self._status,
+            status=composer.hint or (f"{self._status} {_GETTING_TO_KNOW}" if composer.stays_awake else self._status),
             asleep=composer.asleep,
             alarm=composer.alarm,
         )
-        return Plan(view, prior=board.prior, stop=board.stop, reading_s=board.reading_s)
+        return Plan(view, prior=board.prior, stop=board.stop, reading_s=board.reading_s, retracted=board.retracted)
 
     def conclude(self, selection: Selection | None, seconds: float) -> None:
         assert selection is not None

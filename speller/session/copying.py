@@ -1,0 +1,71 @@
+"""The task of copying a sentence, for calibration."""
+
+from decoder.messages import Selection, Status
+from speller.display.view import KeyboardView
+from speller.keyboard.layouts import Layout, copy_targets
+from speller.session.plan import Plan
+from speller.text.keys import caption, symbol
+
+# A calibration that ends itself gives each character this many sequences, and goes through the sentence at most this
+# many times. Chosen: more characters are worth more than longer ones, and the limit is the fixed length's flashing.
+BRIEF_SEQUENCES = 5
+MOST_ROUNDS = 2
+
+
+class CopyTask:
+    """Cues each character of a sentence and flashes it a fixed number of times.
+
+    With `ends_itself` it stops when the decoder says that it has enough, and repeats the sentence if it has not.
+    """
+
+    warning = ""
+    carer_needed = None
+
+    def __init__(self, layout: Layout, sentence: str, sequences: int, *, ends_itself: bool = False) -> None:
+        self._keys, self._targets = copy_targets(layout, sentence)
+        self._columns, self._sequences = layout.columns, sequences
+        self._sentence = "".join(symbol(self._keys[target]) for target in self._targets)
+        self.ends_itself = ends_itself
+        self._length = len(self._targets) * (MOST_ROUNDS if ends_itself else 1)
+        self._progress = 0.0
+        self.position = 0
+
+    @property
+    def done(self) -> bool:
+        return self.position == self._length or self._progress >= 1
+
+    def hear(self, status: Status) -> None:
+        if self.ends_itself and status.progress:
+            self._progress = max(self._progress, status.progress)
+
+    def plan(self) -> Plan:
+        place = self.position % len(self._targets)
+        target = None if self.done else self._targets[place]
+        status = "Finished. Well done."
+        if target is not None:
+            progress = f"{place + 1} of {self._length}"
+            if self.ends_itself:
+                progress = f"{max(self._progress, self.position / self._length):.0%} of the way to ready"
+            status = f"Look at {caption(self._keys[target])} and count its flashes ({progress})."
+        view = KeyboardView(
+            self._keys,
+            self._columns,
+            cue=target,
+            text=self._sentence[: place or (len(self._sentence) if self.done else 0)],
+            goal=self._sentence,
+            goal_position=None if self.done else place,
+            status=status,
+        )
+        return Plan(view, target=target, sequences=self._sequences)
+
+    def conclude(self, selection: Selection | None, seconds: float) -> None:
+        self.position += 1
+
+    def silence(self) -> bool:
+        return False
+
+    def rest(self, resting: bool) -> None:
+        """Copying has no sleep, so the session waits instead."""
+
+    def new_message(self) -> None:
+        """The sentence is not the typist's to clear."""
