@@ -11,7 +11,7 @@ from speller.language.neural import Mix, NeuralWords
 from speller.language.user_words import UserWords
 from speller.language.vocabulary import CANDIDATES, END, START, sentences
 
-# How many common words are scored when only the likeliest are wanted. Chosen: 2,500 saved no more selections.
+# How many common words are scored when only the likeliest are wanted. Chosen to take about a millisecond.
 FEW_CANDIDATES = 400
 # More continuations of one word than this never reach a board.
 _FOLLOWING = 8

@@ -17,7 +17,7 @@ _FURTHER_WORD_SAVES = 1.1
 _MENDING_SAVES = 1.0
 # Derived: 0.15 s to read a word, against about 10 s a selection.
 _FURTHER_WORD_COSTS = 0.015
-# Only this many of the likeliest for each key are tried. Chosen: the others never won on the development phrases.
+# Only this many of the likeliest for each key are tried. Chosen to keep the choice within milliseconds.
 _TRIED_FOR_A_KEY = 3
 
 
