@@ -28,7 +28,9 @@ def test_a_cyton_types_a_phrase_and_unplugging_it_loses_no_text(rig):
         'keyboard = { layout = "plain", reading_s = 0 }',
         "language = { prior = false, suggestions = false, neural = false }",
     )
-    config = rig.config(*quick, "stopping.threshold = 0.99", f"amplifier.labels = {list(labels)}")
+    # The test for attention would hold every trial for three sequences.
+    stopping = "stopping = { threshold = 0.9999, attention_odds = 0 }"
+    config = rig.config(*quick, stopping, f"amplifier.labels = {list(labels)}")
     headset = ("--board", "cyton", "--port", cyton.port)
     until = rig.listen()
     typing = rig.start("type", "--headless", "--json", "--model", rig.model(), "--config", config, *headset)
