@@ -90,7 +90,7 @@ def training_set(
     check_preset(preset)
     chosen = _choose_characters(list(recordings), characters)
     sources = [recording for recording, _ in chosen]
-    checks = [_check(recording) for recording in sources]
+    checks = [_check(recording, channels or ()) for recording in sources]
     labels, notes = choose_channels(sources, checks, channels)
     halves = []
     for (recording, numbers), gain in zip(chosen, microvolt_factors(checks, labels), strict=True):
@@ -187,10 +187,12 @@ def _choose_characters(recordings: list[Recording], characters: slice) -> list[t
     return [(recordings[file], places) for file, places in sorted(chosen.items())]
 
 
-def _check(recording: Recording) -> SignalCheck:
+def _check(recording: Recording, electrodes: Sequence[str]) -> SignalCheck:
     """The signal check of a recording, which is refused if many of its samples are missing."""
-    check = assess(recording.source, recording.samples, recording.stamps)
-    if check.measured_sfreq < _LEAST_RATE_SHARE * recording.source.sfreq:
+    check = assess(recording.source, recording.samples, recording.stamps, electrodes)
+    too_few = check.measured_sfreq < _LEAST_RATE_SHARE * recording.source.sfreq
+    # An amplifier that runs evenly at a slower rate than it declares has lost nothing.
+    if too_few and 1 - check.loss < _LEAST_RATE_SHARE:
         raise SpellerError(
             f"{recording.name} declares {recording.source.sfreq:g} samples a second but holds "
             f"{check.measured_sfreq:.0f}. Mend the amplifier's connection, then calibrate again."
