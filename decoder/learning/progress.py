@@ -16,10 +16,10 @@ from decoder.signal.filtering import Preprocessing
 
 # A fit's loss depends on half-sequences times squared separation, so a weak response needs more of them. At this
 # product, more calibration gains less than learning while typing soon will. Chosen on calibration characters.
-_ENOUGH = 70.0
+_ENOUGH = 100.0
 # Half-sequences: the fewest that cross-validation can judge, and after how many a response that has not shown by then
 # will not. Its separation would be too low to type with.
-_FEWEST, _HOPELESS = 50, 200
+_FEWEST, _HOPELESS = 60, 200
 _LEAST_SEPARATION = 0.25
 
 

@@ -2,34 +2,23 @@
 
 from collections.abc import Callable
 from statistics import fmean
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from benchmarks.learning_stream import PLAIN_KEYS, RUN, Exhausted, Stream, run_trial
-from benchmarks.people import AKIMPECH_FLASH_MS, SIDE, Characters
+from benchmarks.learning_stream import Outcome, Stream, rate, type_random_keys
+from benchmarks.people import Characters
 from decoder.arrays import Floats
 from decoder.learning import Learner
-from decoder.markers import Trial
 from decoder.model import Model
-from decoder.selecting import FrozenModel, Observer, Selector
-from decoder.settings import Settings
+from decoder.selecting import FrozenModel
 
 Fault = Callable[[Floats], Floats]
 
 RECOVERY_S = 180.0
 # Each person's stream is followed for this many characters of their recording, which everybody has.
 _CHARACTERS = 8
-_EPOCH_S = 0.8
-
-
-class Outcome(NamedTuple):
-    """`start` is the half-sequence at which the trial began. `score` is 1 if right, -1 if wrong and 0 for nothing."""
-
-    start: int
-    seconds: float
-    score: int
 
 
 def faults(model: Model, sfreq: float, person: int) -> dict[str, Fault]:
@@ -54,27 +43,6 @@ def faults(model: Model, sfreq: float, person: int) -> dict[str, Fault]:
         "dead_best_electrode": without(strongest),
         "display_delay": later,
     }
-
-
-def type_random_keys(observer: Observer, stream: Stream) -> list[Outcome]:
-    """With the default stopping rule and no language, until the stream ends."""
-    settings, selector, rng = Settings(), Selector(observer), np.random.default_rng(0)
-    outcomes: list[Outcome] = []
-    while True:
-        trial = Trial(run=RUN, n=0, trial=len(outcomes), keys=PLAIN_KEYS, stop=settings.stopping)
-        start, key = sum(stream.used), int(rng.integers(SIDE**2))
-        try:
-            selection = run_trial(selector, trial, stream, key)
-        except Exhausted:
-            return outcomes
-        seconds = settings.flash.pause_s + selection.flashes * AKIMPECH_FLASH_MS / 1000 + _EPOCH_S
-        outcomes.append(Outcome(start, seconds, 0 if selection.index is None else 1 if selection.index == key else -1))
-
-
-def rate(outcomes: list[Outcome]) -> float:
-    """Characters a minute that remain when each error costs a backspace."""
-    seconds = sum(outcome.seconds for outcome in outcomes)
-    return 60 * max(sum(outcome.score for outcome in outcomes), 0) / seconds if seconds else 0.0
 
 
 def recovery(people: dict[str, tuple[Model, Characters]]) -> dict[str, Any]:

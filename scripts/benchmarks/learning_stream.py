@@ -2,17 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 import calibration
-from benchmarks.people import SIDE, Characters
+from benchmarks.people import AKIMPECH_FLASH_MS, SIDE, Characters
 from decoder.arrays import Floats
 from decoder.learning import Learner
 from decoder.markers import End, Trial
 from decoder.messages import Selection
 from decoder.model import Model
-from decoder.selecting import Selector
+from decoder.selecting import Observer, Selector
+from decoder.settings import Settings
 from decoder.signal.epochs import HalfSequence
 from decoder.signal.filtering import Preprocessing
 
@@ -20,6 +22,7 @@ ROWS = tuple(tuple(range(SIDE * row, SIDE * (row + 1))) for row in range(SIDE))
 COLUMNS = tuple(tuple(range(column, SIDE**2, SIDE)) for column in range(SIDE))
 PLAIN_KEYS = tuple(map(str, range(SIDE**2)))
 RUN = "benchmark"
+_EPOCH_S = 0.8
 
 
 class Exhausted(Exception):
@@ -34,10 +37,14 @@ class Stream:
     fault: Callable[[Floats], Floats] | None = None
     # How many half-sequences of rows, and of columns, have been used.
     used: list[int] = field(default_factory=lambda: [0, 0])
+    _first_axis: int = 0
 
     def half_sequence(self, trial: Trial, number: int, key: int) -> HalfSequence:
         """The trial's half-sequence of this number, with its lines turned so that the real target lands on `key`."""
-        axis = number % 2
+        # Whichever of rows and columns is behind goes first, so that the two stay in the same character.
+        if number == 0:
+            self._first_axis = int(self.used[1] < self.used[0])
+        axis = (self._first_axis + number) % 2
         character, sequence = divmod(self.used[axis], self.characters.epochs.shape[1])
         if character >= len(self.characters):
             raise Exhausted
@@ -65,6 +72,50 @@ def run_trial(selector: Selector, trial: Trial, stream: Stream, key: int) -> Sel
         number += 1
     selector.push(End(run=RUN, n=0, trial=trial.trial, cancelled=selections[0].index is None))
     return selections[0]
+
+
+class Outcome(NamedTuple):
+    """A trial. `start` counts the half-sequences before it, and `characters` are the recording's that it drew on.
+
+    `score` is 1 if it was right, -1 if it was wrong and 0 if it selected nothing.
+    """
+
+    start: int
+    characters: range
+    seconds: float
+    score: int
+    confidence: float
+
+
+def trial_seconds(flashes: int) -> float:
+    """The pause, the flashes at the recorded pace, and the last epoch."""
+    return Settings().flash.pause_s + flashes * AKIMPECH_FLASH_MS / 1000 + _EPOCH_S
+
+
+def type_random_keys(observer: Observer, stream: Stream) -> list[Outcome]:
+    """With the `[stopping]` settings' own rule, alternate rows and columns, and no language, until the stream ends."""
+    selector, rng, stop = Selector(observer), np.random.default_rng(0), Settings().stopping
+    sequences = stream.characters.epochs.shape[1]
+    outcomes: list[Outcome] = []
+    while True:
+        after_idle = bool(outcomes) and not outcomes[-1].score
+        trial = Trial(
+            run=RUN, n=0, trial=len(outcomes), keys=PLAIN_KEYS, stop=stop.after_idle() if after_idle else stop
+        )
+        start, first, key = sum(stream.used), min(stream.used), int(rng.integers(SIDE**2))
+        try:
+            selection = run_trial(selector, trial, stream, key)
+        except Exhausted:
+            return outcomes
+        characters = range(first // sequences, (max(stream.used) - 1) // sequences + 1)
+        score = 0 if selection.index is None else 1 if selection.index == key else -1
+        outcomes.append(Outcome(start, characters, trial_seconds(selection.flashes), score, selection.confidence))
+
+
+def rate(outcomes: list[Outcome]) -> float:
+    """Characters a minute that remain when each error costs a backspace."""
+    seconds = sum(outcome.seconds for outcome in outcomes)
+    return 60 * max(sum(outcome.score for outcome in outcomes), 0) / seconds if seconds else 0.0
 
 
 def cutting(characters: Characters) -> Preprocessing:
