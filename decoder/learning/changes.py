@@ -19,7 +19,7 @@ _DELAYS_S = (-0.08, -0.04, 0.04, 0.08)
 _LATEST = 8
 # By how much a change must lower the divergence of the background from the usual one. Chosen on calibration
 # characters, where unchanged EEG seldom passes them: any swap makes it worse, but a reference has freedom to fit.
-_NOTABLE_SWAP, _NOTABLE_REFERENCE = 0.1, 1.0
+_NOTABLE, _NOTABLE_REFERENCE = 0.1, 1.0
 # A channel with less than this share of its usual power is flat.
 _FLAT = 1e-3
 # The guard's own ridge, so that a direction with no signal counts the same in both covariances.
@@ -73,11 +73,12 @@ def suspected_change(episode: Episode, guard: Guard) -> Change | None:
     # A channel that has gone flat is either dead, which the guard deals with, or the new reference.
     by_swap, pair, exchange = _swap(*among(moving))
     left_by_reference, forward, backward = _reference(*among(alive))
-    # What a reference leaves unexplained counts double, because it leaves fewer channels to compare.
-    by_reference = _divergence(*among(moving)) - 2 * left_by_reference
-    if by_reference > max(by_swap, _NOTABLE_REFERENCE):
+    by_reference = _divergence(*among(moving)) - left_by_reference
+    # With no flat channel the differences are one dimension fewer, and so fit better whatever happened.
+    notable = _NOTABLE if moving.sum() < alive.sum() else max(_NOTABLE_REFERENCE, left_by_reference)
+    if by_reference > max(by_swap, notable):
         return change("a new reference", alive, forward, backward)
-    return change(f"swapped leads {pair}", moving, exchange, exchange) if by_swap > _NOTABLE_SWAP else None
+    return change(f"swapped leads {pair}", moving, exchange, exchange) if by_swap > _NOTABLE else None
 
 
 def _background(episode: Episode, guard: Guard) -> Floats:

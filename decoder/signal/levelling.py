@@ -22,6 +22,6 @@ class Leveller:
         """Level the next half-sequence, [flashes, channels, samples]."""
         epochs = epochs.astype(np.float64)
         ratios = np.sqrt(np.mean(epochs**2, axis=2)) / self._reference_rms
-        if len(live := ratios[ratios > 0]):
+        if len(live := ratios[(ratios > 0) & np.isfinite(ratios)]):
             self._gains.append(float(np.median(live)))
         return epochs / median(self._gains) if self._gains else epochs

@@ -37,7 +37,11 @@ def test_a_learnt_model_gets_its_report_and_the_person_can_go_back(capsys):
         return json.loads(capsys.readouterr().out)["models"]
 
     before = listed()
-    assert [(one["origin"], one["in_use"]) for one in before] == [(None, False), ("typing", True), ("calibration", False)]
+    assert [(one["origin"], one["in_use"]) for one in before] == [
+        (None, False),
+        ("typing", True),
+        ("calibration", False),
+    ]
     assert "own selections stand in" in (user.models / "model-20200102-090000.html").read_text()
     assert len(listed("--use", "3")) == 4
     assert user.current_model().read_bytes() == first.read_bytes()

@@ -127,7 +127,7 @@ def test_a_paper_model_does_not_learn():
 @pytest.mark.parametrize(
     ("options", "pattern"),
     [
-        ({"n_channels": 1, "response": 5}, "rows-columns"),
+        ({"n_channels": 2, "response": 5}, "rows-columns"),
         ({"n_channels": 20}, "rows-columns"),
         ({"faults": ("nans", "pops", "flat", "dropouts", "volts")}, "checkerboard"),
     ],

@@ -28,5 +28,5 @@ def test_learning_goes_on_from_file_to_file(replay):
 
 
 def test_with_attention_a_trial_that_nobody_attended_selects_nothing(replay):
-    result = replay([("WE", 1.5), ("XXX", 0.0)], "--learn", "--attention")
+    result = replay([("WE", 3), ("XXX", 0.0)], "--learn", "--attention")
     assert (result["typed"], result["trials_without_selection"], result["forced"]) == ("WE···", 3, False)
