@@ -1,0 +1,81 @@
+import ctypes
+import importlib
+import os
+import platform
+import subprocess
+import sys
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+from decoder import libraries
+from decoder.errors import SpellerError
+from decoder.libraries import load_cpp_runtime, load_library, loading_problem
+
+OLD_RUNTIME = "[WinError 1114] A dynamic link library (DLL) initialization routine failed. Error loading c10.dll"
+
+
+@pytest.fixture
+def broken(tmp_path, monkeypatch):
+    """Return a function that puts a library in place whose import raises, as on another system."""
+
+    def broken(name, error, system):
+        (tmp_path / f"{name}.py").write_text(f"raise {error!r}")
+        monkeypatch.syspath_prepend(tmp_path)
+        monkeypatch.delitem(sys.modules, name, raising=False)
+        monkeypatch.setattr(libraries, "sys", SimpleNamespace(platform=system))
+
+    return broken
+
+
+def test_torch_without_a_current_cpp_runtime_names_it(broken):
+    broken("torch", OSError(OLD_RUNTIME), "win32")
+    with pytest.raises(SpellerError, match=r"^torch.*WinError 1114.*\n.*Visual C\+\+ Redistributable.*$"):
+        load_library("torch")
+
+
+@pytest.mark.parametrize(("glibc", "remedy"), [("2.31", "this Linux has 2.31"), ("2.35", "Install it again")])
+def test_an_old_glibc_is_named_when_pylsl_has_no_liblsl(broken, monkeypatch, glibc, remedy):
+    broken("pylsl", RuntimeError("LSL binary library file was not found. Please make sure\nthat"), "linux")
+    monkeypatch.setattr(platform, "libc_ver", lambda: ("glibc", glibc))
+    with pytest.raises(RuntimeError) as raised:
+        importlib.import_module("pylsl")
+    cause, advice = loading_problem(raised.value).splitlines()
+    assert cause.endswith("(LSL binary library file was not found).")
+    assert remedy in advice
+
+
+def test_an_absent_library_is_named(monkeypatch):
+    monkeypatch.setitem(sys.modules, "torch", None)
+    with pytest.raises(ImportError) as raised:
+        importlib.import_module("torch")
+    assert "pip install torch" in loading_problem(raised.value)
+
+
+def test_an_error_from_a_library_that_did_load_is_not_explained_away():
+    with pytest.raises(TypeError) as raised:
+        load_library("pylsl").resolve_streams("soon")
+    assert loading_problem(raised.value) is None
+
+
+def test_windows_loads_the_systems_cpp_runtime_and_goes_on_without_one(monkeypatch):
+    asked = []
+
+    def absent(name):
+        asked.append(name)
+        raise FileNotFoundError(name)
+
+    monkeypatch.setattr(libraries, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(ctypes, "CDLL", absent)
+    load_cpp_runtime()
+    assert "msvcp140.dll" in asked
+
+
+@pytest.mark.parametrize(("liblsl_loads", "code", "lines"), [(True, 0, 0), (False, 1, 2)])
+def test_set_up_loads_the_real_liblsl(tmp_path, liblsl_loads, code, lines):
+    (junk := tmp_path / "liblsl").write_text("not a library")
+    environment = os.environ | ({} if liblsl_loads else {"PYLSL_LIB": str(junk)})
+    command = [sys.executable, Path(__file__).parents[2] / "scripts" / "check_library.py", "LSL"]
+    done = subprocess.run(command, env=environment, capture_output=True, text=True)
+    assert (done.returncode, len(done.stderr.splitlines())) == (code, lines)
