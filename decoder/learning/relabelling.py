@@ -24,8 +24,8 @@ _SWEEPS = 4
 # The correlation between the errors of a line's flashes within a trial, which limits what one long trial can prove.
 # Chosen on calibration characters.
 _RECURRING = 0.02
-# A selection is revised when another key is this probable. Chosen: a revision is then right at least twice as often
-# as it is wrong.
+# A selection is revised when another key is this probable. Chosen on calibration characters, where revisions then
+# mended ten letters for each that they spoilt.
 _OVERTURNED = 0.7
 
 

@@ -2,7 +2,8 @@
 
 Each key implies a difference between its flashes' mean and the others'. UMM takes the key whose difference is largest
 in the Mahalanobis metric, with earlier characters' differences averaged in by their confidence. It has our artefact
-guard and our block-Toeplitz covariance, both fitted to all the EEG so far.
+guard and our block-Toeplitz covariance, both fitted to all the EEG so far. This is our own code for the published idea,
+and has not been compared with the authors'.
 """
 
 from collections.abc import Sequence
