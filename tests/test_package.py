@@ -5,7 +5,7 @@ import sys
 import zipfile
 from pathlib import Path
 
-from tests.support.rig import speller_json
+from tests.support.rig import speller_json, speller_process
 
 ROOT = Path(__file__).parents[1]
 PACKAGES = ("calibration", "decoder", "speller")
@@ -26,7 +26,7 @@ def test_the_wheel_holds_every_file_and_runs_the_demo_outside_the_checkout(tmp_p
 
     (tmp_path / "config.toml").write_text("flash.pause_s = 0.5\nstopping.threshold = 0.999")
     environment = os.environ | {"PYTHONPATH": str(installed)}
-    result = speller_json("demo", "--text", "hi", "--headless", cwd=tmp_path, env=environment)
+    result = speller_json("demo", "--text", "hi", "--headless", run=speller_process, cwd=tmp_path, env=environment)
     assert (result["typed"], result["expected"]) == ("HI", "HI")
     assert result["bits_per_min"] is not None
     assert all(selection["flashes"] >= 12 for selection in result["selections"])

@@ -1,21 +1,28 @@
 """Real streams, sockets and processes for one test, with names that no other test shares."""
 
 import functools
+import io
 import json
+import signal
 import subprocess
 import sys
-from contextlib import ExitStack
+import warnings
+from contextlib import ExitStack, chdir, redirect_stderr, redirect_stdout
 
 import psutil
+import pytest
 from benchmarks.live_rig import Streaming, own_streams, simulated_model, wait_for
 
 from decoder.lsl.marker_inlet import MarkerInlet
 from decoder.markers import FlashTiming
+from speller.cli import main
 from speller.simulation.amplifier import Simulation
 
 # A typist this clear, flashed this fast, keeps real-time tests short.
 CLEAR = 3.0
 QUICK = FlashTiming(on_ms=31.25, off_ms=62.5, pause_ms=300.0)
+
+needs_signals = pytest.mark.skipif(sys.platform == "win32", reason="stops processes with POSIX signals")
 
 
 @functools.cache
@@ -23,20 +30,39 @@ def clear_model():
     return simulated_model(Simulation(response=CLEAR), QUICK)
 
 
-def speller(*arguments, **options):
+def speller_process(*arguments, **options):
     command = [sys.executable, "-m", "speller", *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, timeout=400, **options)
 
 
-def speller_json(*arguments, **options):
-    done = speller(*arguments, "--json", **options)
+def speller(*arguments, cwd="."):
+    """Run a command in this process, which saves the seconds that a new one spends importing."""
+    output, errors = io.StringIO(), io.StringIO()
+    with ExitStack() as stack:
+        for number in (signal.SIGINT, signal.SIGTERM):
+            stack.callback(signal.signal, number, signal.getsignal(number))
+        for context in (chdir(cwd), redirect_stdout(output), redirect_stderr(errors)):
+            stack.enter_context(context)
+        warned = stack.enter_context(warnings.catch_warnings(record=True))
+        try:
+            code = main(list(map(str, arguments)))
+        except SystemExit as stopped:
+            code = stopped.code
+    # A user would see these too.
+    shown = [one for one in warned if issubclass(one.category, UserWarning | RuntimeWarning | FutureWarning)]
+    errors.writelines(f"{one.filename}: {one.category.__name__}\n  {one.message}\n" for one in shown)
+    return subprocess.CompletedProcess(arguments, code, output.getvalue(), errors.getvalue())
+
+
+def speller_json(*arguments, run=speller, **options):
+    done = run(*arguments, "--json", **options)
     assert done.returncode == 0, done.stderr
     return json.loads(done.stdout)
 
 
-def refusal(*arguments, **options):
+def refusal(*arguments, run=speller, **options):
     """The message of a command that must fail plainly."""
-    done = speller(*arguments, **options)
+    done = run(*arguments, **options)
     assert done.returncode != 0
     assert "Traceback" not in done.stderr
     assert 1 <= len(done.stderr.splitlines()) <= 2, done.stderr
@@ -78,7 +104,10 @@ class Rig(ExitStack):
             "flash = { off_ms = 62.5, pause_s = 0.3 }",
             "output.speech = false",
         ]
-        path.write_text("\n".join([*lines, *more]))
+        # Loading the neural model takes longer than most tests type for.
+        if not any(line.startswith(("language =", "language.neural")) for line in more):
+            lines.append("language.neural = false")
+        path.write_text("\n".join([*lines, *more]), "utf-8")
         return path
 
     def start(self, *arguments, **options):
