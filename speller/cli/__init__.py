@@ -6,7 +6,6 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
-from pathlib import Path
 
 from speller.cli.parser import parse
 
@@ -20,6 +19,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = parse(sys.argv[1:] if argv is None else argv)
     from decoder.errors import SpellerError
     from speller.cli.common import find_settings, live_amplifier
+    from speller.runs.messages import explain
 
     # A console that cannot show a character is no reason to fail.
     for stream in (sys.stdout, sys.stderr):
@@ -30,15 +30,14 @@ def main(argv: Sequence[str] | None = None) -> int:
         signal.signal(number, signal.default_int_handler)
     module, _, function = arguments.handler.partition(":")
     try:
-        settings = find_settings(arguments)
         command = getattr(importlib.import_module(f"speller.cli.{module}"), function)
-        with live_amplifier(arguments, settings) as live_settings:
-            reply = command(arguments, live_settings)
-    except SpellerError as error:
-        return _fail(str(error), arguments.json)
-    except OSError as error:
-        place = f"{Path(error.filename)}: " if error.filename else ""
-        return _fail(f"{place}{error.strerror or error}. Check the path, its permissions and the disk.", arguments.json)
+        if arguments.command == "start":
+            reply = command(arguments)
+        else:
+            with live_amplifier(arguments, find_settings(arguments)) as settings:
+                reply = command(arguments, settings)
+    except (SpellerError, OSError) as error:
+        return _fail(explain(error), arguments.json)
     except KeyboardInterrupt:
         _fail("Interrupted.", arguments.json)
         # A fit may still be running in a thread, and torch aborts if the interpreter shuts down under it.

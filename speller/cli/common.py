@@ -1,6 +1,5 @@
 """What every command shares: its settings and its reply."""
 
-import sys
 from argparse import Namespace
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
@@ -12,9 +11,11 @@ from msgspec.structs import replace
 from decoder.errors import SpellerError
 from decoder.files.config import load_settings
 from decoder.settings import AmplifierSettings, Settings
-from speller.home import home_directory
+from speller.home import User, home_directory
+from speller.start.choices import fill_in_choices
 
 _LIVE_COMMANDS = ("check", "calibrate", "type", "decode", "timing")
+_PERSONAL_COMMANDS = ("calibrate", "type", "decode")
 
 
 @dataclass(frozen=True)
@@ -25,17 +26,23 @@ class Reply:
     lines: list[str]
 
 
-def tell(message: str) -> None:
-    """Progress and warnings go to standard error, so that --json stays one object."""
-    print(message, file=sys.stderr, flush=True)
+def config_path(arguments: Namespace) -> Path | None:
+    """--config, else config.toml here, else the one in the speller's own folder."""
+    usual = (path for path in (Path("config.toml"), home_directory() / "config.toml") if path.is_file())
+    return arguments.config or next(usual, None)
 
 
 def find_settings(arguments: Namespace) -> Settings:
-    """--config, else config.toml here, else the one in the speller's own folder, else the defaults."""
-    usual = (path for path in (Path("config.toml"), home_directory() / "config.toml") if path.is_file())
-    path = arguments.config or next(usual, None)
+    """The flags, then the settings file, then what was chosen for the user in `speller start`, then the defaults."""
+    path = config_path(arguments)
     settings = load_settings(path) if path else Settings()
-    return replace(settings, amplifier=_choose_amplifier(arguments, settings.amplifier))
+    settings = replace(settings, amplifier=_choose_amplifier(arguments, settings.amplifier))
+    if arguments.command in _PERSONAL_COMMANDS:
+        settings = fill_in_choices(settings, User(settings, arguments.user))
+    located = any(getattr(arguments, flag, None) for flag in ("port", "address"))
+    if located and not settings.amplifier.board:
+        raise SpellerError("--port and --address say where a headset is. Name the headset too, with --board.")
+    return settings
 
 
 def live_amplifier(arguments: Namespace, settings: Settings) -> AbstractContextManager[Settings]:
@@ -56,7 +63,4 @@ def _choose_amplifier(arguments: Namespace, amplifier: AmplifierSettings) -> Amp
         raise SpellerError("--stream and --board each name an amplifier. Give only one of them.")
     if "stream" in flags:
         flags["board"] = ""
-    amplifier = replace(amplifier, **flags)
-    if not amplifier.board and ("port" in flags or "address" in flags):
-        raise SpellerError("--port and --address say where a headset is. Name the headset too, with --board.")
-    return amplifier
+    return replace(amplifier, **flags)

@@ -15,9 +15,8 @@ from decoder.errors import SpellerError
 from decoder.processes.parent import Child
 from decoder.settings import OutputSettings, Settings
 from speller.cli.calibrating import copy_and_fit
-from speller.cli.common import Reply, tell
-from speller.cli.free_typing import report_learning, typing_job, typing_reply
-from speller.cli.station import Station, open_station, prepare_network, private_settings
+from speller.cli.common import Reply
+from speller.cli.free_typing import typing_reply
 from speller.display.view import MessageView
 from speller.home import User
 from speller.keyboard.composer import Composer
@@ -25,6 +24,9 @@ from speller.keyboard.intent import untypeable
 from speller.keyboard.layouts import copy_targets, load_layout
 from speller.language import load_language
 from speller.output import Outputs
+from speller.runs.messages import tell
+from speller.runs.station import Station, open_station, prepare_network, private_settings
+from speller.runs.typing import report_learning, typing_job
 from speller.session.copying import CopyTask
 from speller.session.free_typing import TypingTask
 from speller.session.results import Result

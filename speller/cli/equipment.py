@@ -18,9 +18,9 @@ from decoder.settings import KeyboardSettings, Settings
 from decoder.signal.channels import find_channels
 from decoder.signal.photodiode import measure_delay
 from speller.cli.common import Reply
-from speller.cli.station import open_station, prepare_network
 from speller.home import save_display_delay
 from speller.keyboard.layouts import load_layout
+from speller.runs.station import open_station, prepare_network
 from speller.session.copying import CopyTask
 from speller.session.signal_check import WINDOW_S, SignalMonitor
 

@@ -89,6 +89,12 @@ def _build() -> argparse.ArgumentParser:
         group.add_argument("--user", **_FLAGS["--user"])
         group.add_argument("--model", type=Path, help="a model file, instead of the user's newest")
 
+    sub = command("start", "starting:start", "open the carer's window, which does all the everyday things")
+    sub.add_argument("--user", help="the person to open on, instead of the last one")
+    sub.add_argument("--home", type=Path, metavar="DIR", help="the speller's own folder, instead of $SPELLER_HOME")
+
+    command("shortcut", "starting:shortcut", "put an icon for `speller start` on the desktop")
+
     sub = command("demo", "demo:demo", "watch a simulated typist; needs no hardware", "--headless")
     sub.add_argument("--text", default="HELLO WORLD", help="what it types")
     group = sub.add_mutually_exclusive_group()

@@ -13,8 +13,9 @@ from decoder.markers import Flash
 from decoder.recordings import Recording, read_recording
 from decoder.settings import Settings
 from decoder.trials import split_characters
-from speller.cli.common import Reply, tell
-from speller.text.editor import selected_text
+from speller.cli.common import Reply
+from speller.runs.messages import tell
+from speller.runs.reports import typed_text
 from speller.text.keys import symbol
 
 
@@ -55,13 +56,6 @@ def _labelled(recording: Recording, labels: tuple[str, ...]) -> Recording:
     if len(labels) == len(recording.source.channels) and all(map(str.isdecimal, recording.source.channels)):
         return replace(recording, source=replace(recording.source, channels=labels))
     return recording
-
-
-def typed_text(recording: Recording) -> str:
-    """What the selections made at the time typed. One that came after its trial was cancelled typed nothing."""
-    cancelled = {(one.trial.run, one.trial.trial) for one in split_characters(recording.markers) if one.cancelled}
-    typed = (one for one in recording.selections if (one.run, one.trial) not in cancelled)
-    return selected_text(typed, recording.trials[0].text if recording.trials else "")
 
 
 def inspect(arguments: Namespace, settings: Settings) -> Reply:

@@ -13,11 +13,12 @@ from decoder.model import Model
 from decoder.quality.check import assess
 from decoder.recordings import Recording
 from decoder.settings import Settings
-from speller.cli.common import Reply, tell
+from speller.cli.common import Reply
 from speller.cli.recordings import read_files
 from speller.language import load_language
 from speller.replay.offline import play
 from speller.replay.playback import Playback, Replaying, plan_playbacks, result_of
+from speller.runs.messages import tell
 from speller.session.results import Result
 
 
@@ -90,8 +91,8 @@ def _replay_live(
     playbacks: Sequence[Playback], path: Path | None, model: Model | Learner, arguments: Namespace, settings: Settings
 ) -> Result:
     # Imported here, so that offline replay works on a machine where liblsl does not.
-    from speller.cli.station import open_station, prepare_network, private_settings
     from speller.replay.live import LiveReplay
+    from speller.runs.station import open_station, prepare_network, private_settings
     from speller.session.link import DecoderLink
 
     stream_id = f"replay-{secrets.token_hex(3)}"

@@ -13,9 +13,10 @@ from decoder.recordings import Recording
 from decoder.settings import Settings
 from decoder.trials import split_characters
 from speller.cli.common import Reply
-from speller.cli.recordings import one_file, read_files, typed_text
+from speller.cli.recordings import one_file, read_files
 from speller.home import User
 from speller.replay import replay_offline
+from speller.runs.reports import typed_text
 
 
 def report(arguments: Namespace, settings: Settings) -> Reply:

@@ -20,28 +20,29 @@ from speller.session.carer import CarerCall, CarerNeed
 from speller.session.sound_check import SoundTest
 
 WINDOW_S = 4.0
-_LEAST_S = 2.0
+LEAST_S = 2.0
 _FRAME_S = 0.1
-_JUDGE_S = 0.5
+JUDGE_S = 0.5
 _TRACE_POINTS = 400
 _ROW_MICROVOLTS = 60.0
 # With an electrode to mend, the carer gets this many times as long before the run starts.
-_TIME_TO_MEND = 3
+TIME_TO_MEND = 3
 
 # Returns why the run cannot start on this signal, or None.
 Objection = Callable[[Source, SignalCheck], str | None]
 
 
 class SignalMonitor:
-    """The newest seconds of an amplifier's signal. Creating it waits for the first samples."""
+    """The newest seconds of an amplifier's signal. With `wait`, creating it waits for the first samples."""
 
-    def __init__(self, settings: AmplifierSettings, seconds: float = WINDOW_S) -> None:
+    def __init__(self, settings: AmplifierSettings, seconds: float = WINDOW_S, *, wait: bool = True) -> None:
         self.inlet = EegInlet(settings)
         self._seconds, self._electrodes = seconds, settings.channels
         self._source: Source | None = None
         self.samples: Floats = np.empty((0, 0))
         self.stamps: Floats = np.empty(0)
-        self.wait_for(0.0, settings.wait_s)
+        if wait:
+            self.wait_for(0.0, settings.wait_s)
 
     @property
     def source(self) -> Source:
@@ -131,7 +132,7 @@ class SignalCheckScreen:
         monitor = self._monitor
         monitor.update()
         problem = monitor.inlet.problem(now)
-        if monitor.seconds >= _LEAST_S and now - self._judged >= _JUDGE_S:
+        if monitor.seconds >= LEAST_S and now - self._judged >= JUDGE_S:
             self._check, self._judged = (monitor.source, monitor.judge()), now
         if problem or self._check is None or self._check[0] != monitor.source:
             # Marks from before the EEG stopped would say that all is well.
@@ -155,7 +156,7 @@ class SignalCheckScreen:
         if self._blocked or self._held or self._sound_test.playing or not self._fit_since:
             self._fit_since = now
         mend = any(channel.grade == "red" for channel in check.channels)
-        left = self._fit_since + self._seconds * (_TIME_TO_MEND if mend else 1) - now
+        left = self._fit_since + self._seconds * (TIME_TO_MEND if mend else 1) - now
         if self._blocked:
             status = "Waiting until this is mended."
         elif self._held:

@@ -14,11 +14,11 @@ from decoder.lsl.config import configure_lsl
 from decoder.lsl.marker_outlet import MarkerOutlet
 from decoder.markers import FlashTiming
 from decoder.settings import Settings
-from speller.cli.common import tell
 from speller.display.terminal import Terminal
 from speller.display.view import Display
 from speller.output.alarm import Sounder
 from speller.output.sounds import CARER_CALL
+from speller.runs.messages import tell
 from speller.session.carer import CarerCall
 from speller.session.link import DecoderLink
 from speller.session.plan import Task

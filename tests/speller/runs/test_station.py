@@ -1,8 +1,8 @@
 import pytest
 
 from decoder.settings import Settings
-from speller.cli.station import Station
 from speller.display.view import MessageView
+from speller.runs.station import Station
 from tests.support.programs import install_program, wait_until
 
 

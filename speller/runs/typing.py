@@ -1,0 +1,112 @@
+"""Free typing: which model it starts from, whether the signal will do, and the run itself."""
+
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+
+from decoder.errors import SpellerError
+from decoder.live.job import Job
+from decoder.markers import FlashTiming
+from decoder.model import Model
+from decoder.quality.check import SignalCheck
+from decoder.settings import Settings
+from decoder.signal.channels import find_channels
+from decoder.source import Source
+from speller.home import User, display_delay_ms
+from speller.keyboard.composer import Composer
+from speller.language import load_language
+from speller.models import write_missing_reports
+from speller.output import Outputs
+from speller.runs.messages import tell
+from speller.runs.station import Run, Station
+from speller.session.free_typing import TypingTask
+from speller.session.results import Result
+
+_NOTABLE_PERIOD_CHANGE = 0.15
+
+
+@dataclass(frozen=True)
+class Typed:
+    result: Result
+    run: Run
+    transcript: Path
+
+
+class Typing:
+    """One run, with everything loaded that can be before there is a display. That takes a second or two.
+
+    With no `model_path` it starts from nothing. See `typing_job` for `their_own`.
+    """
+
+    def __init__(self, settings: Settings, user: User, model_path: Path | None, *, their_own: bool = True) -> None:
+        self.model = model = Model.load(model_path) if model_path else None
+        self._user = user
+        self._job = typing_job(settings, user, model_path, their_own=their_own)
+        language = load_language(settings.language, user.words)
+        self._composer = Composer(settings, language, user.draft.load(), user.draft.load_history())
+        # A model that was calibrated before the delay was measured has learnt the delay itself.
+        knows_delay = model and model.timing and not model.timing.display_delay_ms
+        self._delay_ms = 0.0 if knows_delay else display_delay_ms(settings)
+
+    def objection(self, source: Source, check: SignalCheck) -> str | None:
+        """Why typing cannot start on this signal, or None."""
+        model = self.model
+        if model is None:
+            return None if check.fit_to_calibrate else f"Cannot start on this signal. {' '.join(check.problems[:1])}"
+        places = find_channels(model.channels, source.channels)
+        lost = [
+            label
+            for label, place in zip(model.channels, places, strict=True)
+            if place is None or check.channels[place].state in ("flat", "railed")
+        ]
+        if all(place is None for place in places):
+            return (
+                f"The model needs {', '.join(lost)}, but {source.name} has {', '.join(source.channels)}. "
+                "Set [amplifier] labels, or calibrate again."
+            )
+        if lost and not model.can_do_without(lost):
+            return f"The model cannot do without {', '.join(lost)}. Connect the electrodes, or calibrate again."
+        return None
+
+    def run(self, station: Station, *, external: bool = False) -> Typed:
+        """Type until the carer quits. An `external` decoder is one that somebody else has started."""
+        if self.model:
+            _compare_timing(self.model, station.timing())
+        transcript = self._user.new_transcript()
+        with closing(Outputs(station.settings.output, transcript, station.display.copy)) as outputs:
+            task = TypingTask(self._composer, outputs, self._user.draft)
+            run = station.run(task, station.timing(self._delay_ms), self._job, external=external)
+        return Typed(Result(task.text, None, task.outcomes), run, transcript)
+
+
+def starting_model(settings: Settings, user: User) -> Path | None:
+    """The person's model in use. Without learning there has to be one."""
+    return user.current_model() if settings.learning.enabled else user.newest_model()
+
+
+def typing_job(settings: Settings, user: User, model: Path | None, *, their_own: bool = True) -> Job:
+    """What is learnt from a model that may be somebody else's is kept, but does not become the user's own."""
+    return Job(
+        settings=settings,
+        model=str(model) if model else None,
+        recordings=str(user.recordings),
+        learn=settings.learning.enabled,
+        models=str(user.models),
+        model_kind="model" if their_own else "spare",
+        channels=settings.amplifier.channels,
+    )
+
+
+def report_learning(user: User) -> None:
+    """The run is over and its text is safe, so a report that cannot be written is no reason to fail."""
+    try:
+        write_missing_reports(user)
+    except (SpellerError, OSError) as error:
+        tell(f"The report on what was learnt was not written: {error}")
+
+
+def _compare_timing(model: Model, timing: FlashTiming) -> None:
+    if model.timing:
+        then, now = model.timing.on_ms + model.timing.off_ms, timing.on_ms + timing.off_ms
+        if abs(now - then) > _NOTABLE_PERIOD_CHANGE * then:
+            tell(f"The model is for flashes {then:.0f} ms apart, not {now:.0f}. Calibrate again at this speed.")

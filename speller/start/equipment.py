@@ -1,0 +1,95 @@
+"""The pages for the monitor, the electrodes and the sound, and the order in which a new person meets them."""
+
+from collections.abc import Callable
+from functools import partial
+
+from speller.start.amplifiers import AmplifierChoice
+from speller.start.introduction import wording
+from speller.start.pages.choosing import ChoicePage, Option
+from speller.start.pages.electrodes import ElectrodePage
+from speller.start.pages.sound import SoundPage
+from speller.start.pages.writing import WritingPage
+from speller.start.people import warn_of_seizures
+from speller.start.sites import move_lead
+from speller.start.visit import Visit
+from speller.start.widgets import Action
+from speller.ui.application import choose_monitor, monitors
+
+# Shows a page, given what comes after it and what came before.
+Step = Callable[[Visit, Action, Action], None]
+
+
+def set_up(visit: Visit, then: Action, back: Action) -> None:
+    """All that a person needs once."""
+    several_monitors = [show_monitors] if len(monitors()) > 1 else []
+    steps: list[Step] = [warn_of_seizures, show_amplifiers, *several_monitors, show_electrodes, show_sound]
+
+    def go_to(number: int) -> None:
+        if number < 0:
+            back()
+        elif number < len(steps):
+            steps[number](visit, partial(go_to, number + 1), partial(go_to, number - 1))
+        else:
+            visit.person.mark_done("set-up")
+            then()
+
+    go_to(0)
+
+
+def show_amplifiers(visit: Visit, then: Action, back: Action) -> None:
+    AmplifierChoice(visit, then, back).show()
+
+
+def show_monitors(visit: Visit, then: Action, back: Action) -> None:
+    def choose(setting: str) -> None:
+        visit.person.choose("screen", monitor=setting)
+        visit.window.appear(setting)
+
+    def options() -> list[Option]:
+        names, present = [screen.name() for screen in monitors()], choose_monitor(visit.settings.screen.monitor)
+        found = []
+        for number, screen in enumerate(monitors(), 1):
+            # A name stays when monitors are plugged in anew, but two of one make may share it.
+            setting = screen.name() if screen.name() and names.count(screen.name()) == 1 else str(number)
+            size = screen.size() * screen.devicePixelRatio()
+            detail = f"{screen.model() or screen.name()}, {size.width()} by {size.height()}"
+            found.append(Option(f"Monitor {number}", partial(choose, setting), detail, screen is present))
+        return found
+
+    explanation = "This window moves to the one that you choose. Put it about 80 cm in front of the typist."
+    page = ChoicePage("Which monitor does the typist see?", explanation, options, back, rows=3)
+    page.main_button("Continue", then)
+    visit.show(page)
+
+
+def show_electrodes(visit: Visit, then: Action, back: Action) -> None:
+    again = partial(show_electrodes, visit, then, back)
+
+    def relabel(labels: tuple[str, ...]) -> None:
+        visit.person.choose("amplifier", labels=labels)
+
+    def rename(labels: tuple[str, ...], lead: int) -> None:
+        def accept(name: str) -> None:
+            relabel(move_lead(labels, lead, name))
+            again()
+
+        explanation = "For a place that the picture lacks. Write AUX for a lead that is not used."
+        visit.show(WritingPage(f"The name of lead {lead + 1}", explanation, accept, again))
+
+    def reset() -> None:
+        relabel(())
+        again()
+
+    def ask_to_reset() -> None:
+        line = "Every lead goes back to the place that the amplifier or its maker gives it."
+        visit.tell("Reset the places?", line, ways_on={"Reset": reset}, back=again)
+
+    page = ElectrodePage(visit.listener, relabel, rename, ask_to_reset, back)
+    page.main_button("Continue", then)
+    visit.show(page)
+
+
+def show_sound(visit: Visit, then: Action, back: Action) -> None:
+    page = SoundPage(wording(visit.settings).sample, visit.settings.output.voice, back)
+    page.main_button("Continue", then)
+    visit.show(page)
