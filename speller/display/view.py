@@ -41,6 +41,8 @@ class KeyboardView:
     asleep: bool = False
     alarm: bool = False
     banner: Banner | None = None
+    # The code of the typist's language, in which the keys are captioned.
+    language: str = "en"
 
 
 @dataclass(frozen=True, eq=False)
