@@ -59,6 +59,11 @@ class LanguageSettings(_Section, frozen=True):
     file: str = ""
     neural: bool = True
     model: str = ""
+    code: Literal["en", "es", "pt", "fr", "de", "it", "tr"] = "en"
+
+    @property
+    def is_english(self) -> bool:
+        return self.code == "en" and not self.file
 
 
 class OutputSettings(_Section, frozen=True):

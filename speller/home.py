@@ -1,7 +1,6 @@
 """Where each user's models, recordings, reports, transcripts and unfinished message are kept."""
 
 import os
-import re
 from pathlib import Path
 
 import msgspec
@@ -11,6 +10,7 @@ from decoder.errors import SpellerError
 from decoder.files.private import dated_path, write_atomic
 from decoder.settings import Settings
 from speller.text.editor import History
+from speller.text.names import folder_for, is_name
 
 _DRAFT_VERSION = 2
 
@@ -65,10 +65,10 @@ class User:
     """One typist's folder. Letter case does not matter in the name."""
 
     def __init__(self, settings: Settings, name: str) -> None:
-        if not re.fullmatch(r"\w([\w .'-]{0,62}\w)?", name.strip()):
+        if not is_name(name.strip()):
             raise SpellerError(f"{name!r} cannot be a user's name. Use letters, digits, spaces and hyphens.")
         self.name = name.strip()
-        self.folder = home_directory(settings) / "users" / self.name.casefold()
+        self.folder = folder_for(self.name, home_directory(settings) / "users")
         self.recordings = self.folder / "recordings"
         self.models = self.folder / "models"
         self.words = self.folder / "words.txt"

@@ -23,6 +23,7 @@ from speller.keyboard.composer import Composer
 from speller.keyboard.intent import untypeable
 from speller.keyboard.layouts import copy_targets, load_layout
 from speller.language import load_language
+from speller.locales import calibration_sentence, load_locale
 from speller.output import Outputs
 from speller.runs.messages import tell
 from speller.runs.station import Station, open_station, prepare_network, private_settings
@@ -34,7 +35,6 @@ from speller.session.screens import Working
 from speller.simulation.amplifier import SimulatedAmplifier, Simulation
 from speller.simulation.faults import FAULTS
 from speller.simulation.recording import simulate_copy_spelling
-from speller.text.keys import as_typed
 
 # Keeps a calibration that somebody has to watch to about three minutes.
 _SHOWN_SEQUENCES = 4
@@ -42,13 +42,13 @@ _START_S = 60.0
 
 
 def demo(arguments: Namespace, settings: Settings) -> Reply:
-    goal, layout = as_typed(arguments.text).strip(), load_layout(settings.keyboard)
+    goal, layout = _goal(arguments, settings).strip(), load_layout(settings.keyboard, settings.language.code)
     if not goal:
         raise SpellerError("There is nothing to type. Give some text with --text.")
     if lacking := untypeable(layout, goal):
         raise SpellerError(f"The keyboard has no {', '.join(map(repr, lacking))}. Choose other text.")
     wanted = settings.calibration
-    copying = CopyTask(layout, wanted.sentence, min(wanted.sequences, _SHOWN_SEQUENCES))
+    copying = CopyTask(layout, calibration_sentence(settings), min(wanted.sequences, _SHOWN_SEQUENCES))
     name = f"SimulatedTypist-{secrets.token_hex(3)}"
     settings, user = private_settings(settings, name), User(settings, "simulated")
     prepare_network(settings)
@@ -87,10 +87,17 @@ def demo(arguments: Namespace, settings: Settings) -> Reply:
     return Reply(reply.data | {"model": str(model) if model else None}, lines)
 
 
+def _goal(arguments: Namespace, settings: Settings) -> str:
+    """What the simulated typist wants to say, as the keyboard spells it."""
+    code = settings.language.code
+    text = load_locale(code).demo if arguments.text is None else arguments.text
+    return load_layout(settings.keyboard, code).spelt(text)
+
+
 def _calibrate_unseen(station: Station, simulation: Simulation, user: User, progress: Callable[[float], None]) -> Path:
     settings, wanted = station.settings, station.settings.calibration
-    layout = load_layout(settings.keyboard)
-    keys, targets = copy_targets(layout, wanted.sentence)
+    layout = load_layout(settings.keyboard, settings.language.code)
+    keys, targets = copy_targets(layout, calibration_sentence(settings))
     recording = simulate_copy_spelling(
         simulation, keys, targets, wanted.sequences, station.timing(), layout.columns, settings.flash.pattern
     )
@@ -119,7 +126,7 @@ def simulate(arguments: Namespace, settings: Settings) -> Reply:
         Simulation(
             name=arguments.name,
             network=settings.network,
-            text=arguments.text,
+            text=_goal(arguments, settings),
             response=arguments.response,
             faults=tuple(arguments.fault),
             photodiode_ms=arguments.photodiode,

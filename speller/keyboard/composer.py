@@ -8,9 +8,11 @@ from decoder.stopping import StopRule
 from speller.keyboard.layouts import load_layout, sleeping_keys, with_stop_alarm
 from speller.keyboard.priors import after_correction, board_prior, even_prior
 from speller.language import LanguageModel, Prediction
+from speller.locales import load_locale
 from speller.output.actions import Action, Alarm, Speak, Typed
 from speller.text import keys as k
-from speller.text.editor import Editor, History, partial_word, replay_text
+from speller.text.editor import Editor, History, replay_text
+from speller.text.writing import partial_word
 
 __all__ = ["Board", "Composer", "replay_text"]
 
@@ -54,7 +56,8 @@ class Composer:
     ) -> None:
         self._settings = settings
         self._language = language
-        self._layout = load_layout(settings.keyboard)
+        self._layout = load_layout(settings.keyboard, settings.language.code)
+        self.locale = load_locale(settings.language.code)
         self._editor = Editor(text, history)
         self.asleep = False
         self.alarm = False
@@ -98,14 +101,15 @@ class Composer:
     @property
     def hint(self) -> str:
         """A short line for the typist."""
+        say, caption = self.locale.say, self.locale.caption
         if self.asleep:
             if self._pending:
-                return f"Select {k.caption(self._pending)} once more. It has moved."
-            return f"Asleep. Select {k.caption(k.WAKE)} twice to type, or {k.caption(k.HELP)} twice."
+                return say("once_more", key=caption(self._pending))
+            return say("asleep", wake=caption(k.WAKE), help=caption(k.HELP))
         if self.alarm:
-            return f"Calling for help. Select {k.caption(k.STOP_ALARM)} to end the call."
+            return say("calling", key=caption(k.STOP_ALARM))
         if self._last_key in (k.NEW_MESSAGE, k.DELETE_WORD) and self._layout.has(k.UNDO):
-            return f"{k.caption(k.UNDO)} brings the text back."
+            return say("undo", key=caption(k.UNDO))
         return self._language.notice if self._language else ""
 
     def board(self) -> Board:
@@ -225,7 +229,8 @@ class Composer:
         if not (prediction and wanted.prior):
             return keys, even_prior(keys)
         doubt = 1 - last.selection.confidence if last else 0.0
-        prior = board_prior(keys, None if self._page else prediction, last.key if last else None, doubt)
+        later = {letter: prediction.characters.get(letter, 0.0) for letter in self._layout.later_letters}
+        prior = board_prior(keys, None if self._page else prediction, last.key if last else None, doubt, later)
         if last and typed and last.key == k.BACKSPACE and typed.text == self.text:
             earlier = dict(zip(typed.keys, typed.selection.probabilities, strict=False))
             prior = after_correction(keys, prior, earlier, typed.key, doubt)
@@ -237,7 +242,7 @@ class Composer:
         self._offered = {text: words for text, words in self._offered.items() if self.text.startswith(text)}
         beginnings = (self.text[:end] for end in range(start, len(self.text)))
         passed = frozenset(word for text in beginnings for word in self._offered.get(text, ()))
-        return self._language.predict(self.text, passed) if self._language else None
+        return self._language.predict(self.text, passed, typeable=self._layout.characters) if self._language else None
 
     def _shortcuts(self) -> list[str]:
         """Commands that are likely enough just now to take the place of a suggestion."""

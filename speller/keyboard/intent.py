@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from speller.keyboard.layouts import Layout, missing_characters
 from speller.text import keys as k
 from speller.text.editor import edited
+from speller.text.writing import as_typed, composed, decomposed, is_mark
 
 
 def wanted_key(keys: Sequence[str], text: str, goal: str) -> int | None:
@@ -12,17 +13,20 @@ def wanted_key(keys: Sequence[str], text: str, goal: str) -> int | None:
 
     A trailing space does not count. On a keyboard with no backspace, errors stay and the typist carries on.
     """
-    goal = k.as_typed(goal).rstrip(" ")
+    goal = as_typed(goal).rstrip(" ")
     if text.rstrip(" ") == goal:
         return None
     for urgent in (k.WAKE, k.STOP_ALARM):
         if urgent in keys:
             return keys.index(urgent)
+    # Where accents have keys of their own, the bare letter is a step towards the accented one.
+    form = decomposed if any(map(is_mark, keys)) else composed
+    text, goal = form(text), form(goal)
     if k.BACKSPACE not in keys and k.NEXT_PAGE not in keys:
         text = (goal + " " * len(text))[: len(text)]
     reached = _progress(text, goal)
     if reached is not None:
-        gains = [_gain(key, text, goal, reached) for key in keys]
+        gains = [_gain(key, form(edited(text, key)), goal, reached) for key in keys]
         if max(gains) > 0:
             return gains.index(max(gains))
     # Where the goal goes on with a mark, the key that replaces the space after a suggestion may be on another page.
@@ -45,10 +49,10 @@ def _progress(text: str, goal: str) -> int | None:
     return len(stem) if goal.startswith(stem) and goal[len(stem)] in k.CLOSING_MARKS else None
 
 
-def _gain(key: str, text: str, goal: str, reached: int) -> int:
+def _gain(key: str, after: str, goal: str, reached: int) -> int:
+    """How much nearer the goal the key leads, if it leaves the text as `after`."""
     if not k.content(key):
         return 0
-    after = edited(text, key)
     progress = _progress(after, goal)
     if progress is None:
         return 0

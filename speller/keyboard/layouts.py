@@ -8,7 +8,9 @@ from string import ascii_uppercase
 from decoder.errors import SpellerError
 from decoder.markers import MAX_KEYS
 from decoder.settings import KeyboardSettings, Page
+from speller.locales import Locale, load_locale, saved_phrases
 from speller.text import keys as k
+from speller.text.writing import CAPITAL_SHARP_S, as_typed, decomposed, has_dotted_i, is_mark
 
 _COLUMNS = 6
 # Room for a wake key and a help key, twice, in different places.
@@ -22,42 +24,78 @@ _COMMANDS = (
 _PLAIN = (*ascii_uppercase, *"123456789", k.SPACE)
 # These keep their places on every page.
 _CORNER = (k.SPACE, k.BACKSPACE, k.SPEAK, k.NEXT_PAGE)
-_LETTERS = (*[k.WORD_SLOT] * 6, *ascii_uppercase, *_CORNER)
-_OTHERS = (
-    *[k.PHRASE_SLOT] * 6,
-    *"1234567890.,?!'-:/",
-    *(k.HELP, "@", k.SLEEP, "&", k.NEW_MESSAGE, "$"),
-    *(k.UNDO, k.DELETE_WORD, *_CORNER),
-)
-_PHRASES = (*[k.PHRASE_SLOT] * 32, *_CORNER)
+_DIGITS = "1234567890"
+_ENGLISH_OTHERS = f"{_DIGITS}.,?!'-:/@&$"
+# In the other languages these fill what the alphabet leaves of the second page, the most needed first.
+_PUNCTUATION = ".,?-!':;/@&€$%()+="
+_ROOM_ON_SECOND_PAGE = len(_ENGLISH_OTHERS)
+_ROOM_BESIDE_CORNER = 32
 
 
 @dataclass(frozen=True)
 class Layout:
-    """Pages of keys, each listed row by row. Saved phrases are in place; slots for suggestions are still open."""
+    """Pages of keys, each listed row by row. Saved phrases are in place; slots for suggestions are still open.
+
+    `language` is the code of the typist's language. With `dotted_i`, i and ı are two letters, as in Turkish.
+    """
 
     pages: tuple[tuple[str, ...], ...]
     columns: int
+    language: str = "en"
+    dotted_i: bool = False
+
+    @property
+    def characters(self) -> str:
+        """All that can be typed without a suggestion or a saved phrase."""
+        typing = (key for page in self.pages for key in page if k.kind(key) == "character")
+        return "".join(dict.fromkeys("".join(map(k.content, typing))))
+
+    @property
+    def later_letters(self) -> tuple[str, ...]:
+        """The letters that are not on the first page."""
+        later = (key for page in self.pages[1:] for key in page if key not in self.pages[0])
+        return tuple(key for key in later if len(key) == 1 and (key.isalpha() or is_mark(key)))
 
     def has(self, key: str) -> bool:
         return any(key in page for page in self.pages)
 
+    def spelt(self, text: str) -> str:
+        """The text as these keys type it. With no key for them, ß is SS and İ is I."""
+        text = as_typed(text, dotted_i=self.dotted_i)
+        for letter, stand_in in ((CAPITAL_SHARP_S, "SS"), ("İ", "I")):
+            if not self.has(letter):
+                text = text.replace(letter, stand_in)
+        return text
 
-def load_layout(settings: KeyboardSettings) -> Layout:
-    phrases = [" ".join(k.as_typed(phrase).split()) for phrase in settings.phrases if phrase.strip()]
+    def strokes(self, text: str) -> str:
+        """The text, a key a character. An accented letter that has no key is taken apart if its accents have."""
+
+        def of(letter: str) -> str:
+            parts = decomposed(letter)
+            return parts if not self.has(letter) and is_mark(parts[1:]) and all(map(self.has, parts)) else letter
+
+        return "".join(map(of, self.spelt(text)))
+
+
+def load_layout(settings: KeyboardSettings, language: str = "en") -> Layout:
+    """The keyboard for the language with that code."""
+    locale = load_locale(language)
+    phrases = [" ".join(phrase.split()) for phrase in saved_phrases(settings, language) if phrase.strip()]
+    dotted_i = locale.dotted_i
     name = settings.layout
     if name in settings.layouts:
-        layout = _user_layout(name, settings.layouts[name])
+        own_keys = (key for page in settings.layouts[name] for row in page for key in row)
+        dotted_i = dotted_i or has_dotted_i("".join(key for key in own_keys if len(key) == 1))
+        layout = _user_layout(name, settings.layouts[name], dotted_i)
     elif name.lower() == "plain":
         layout = Layout((_PLAIN,), _COLUMNS)
     elif name.lower() == "full":
-        left_over = range(_OTHERS.count(k.PHRASE_SLOT), len(phrases), _PHRASES.count(k.PHRASE_SLOT))
-        layout = Layout((_LETTERS, _OTHERS, *[_PHRASES] * len(left_over)), _COLUMNS)
+        layout = _full_layout(locale, len(phrases))
     else:
         raise SpellerError(f"There is no layout {name!r}. {_advice(name, ['full', 'plain', *settings.layouts])}")
-    saved = map(k.phrase_key, phrases)
+    saved = (k.phrase_key(as_typed(phrase, dotted_i=dotted_i)) for phrase in phrases)
     pages = (tuple(next(saved, k.EMPTY) if key == k.PHRASE_SLOT else key for key in page) for page in layout.pages)
-    return Layout(tuple(pages), layout.columns)
+    return Layout(tuple(pages), layout.columns, language, dotted_i)
 
 
 def copy_targets(layout: Layout, sentence: str) -> tuple[tuple[str, ...], list[int]]:
@@ -66,7 +104,7 @@ def copy_targets(layout: Layout, sentence: str) -> tuple[tuple[str, ...], list[i
     The keys are the first page. Its empty places take the sentence's characters from other pages, and then any others,
     so that calibration flashes a full board.
     """
-    sentence = k.as_typed(sentence)
+    sentence = layout.strokes(sentence)
     if missing := missing_characters(layout, sentence):
         raise SpellerError(f"The keyboard has no {_listed(missing)}. Choose a sentence without, or another layout.")
     first = layout.pages[0]
@@ -109,10 +147,33 @@ def sleeping_keys(layout: Layout, call_key: str, *, moved: bool) -> tuple[str, .
 def missing_characters(layout: Layout, text: str) -> str:
     """The characters of the text that have no key of their own, each once."""
     present = {key for page in layout.pages for key in page}
-    return "".join(dict.fromkeys(character for character in k.as_typed(text) if character not in present))
+    return "".join(dict.fromkeys(character for character in layout.strokes(text) if character not in present))
 
 
-def _user_layout(name: str, pages: Sequence[Page]) -> Layout:
+def _full_layout(locale: Locale, n_phrases: int) -> Layout:
+    """Suggestions and letters; then commands and other characters; then as many pages as the rest needs.
+
+    Every letter of the language is on the first two pages, so none costs more than two selections.
+    """
+    letters = locale.letters or ascii_uppercase
+    second, third = _ENGLISH_OTHERS, ""
+    if locale.more_letters:
+        others = locale.more_letters + "".join(mark for mark in _PUNCTUATION if mark not in letters)
+        second, third = others[:_ROOM_ON_SECOND_PAGE], _DIGITS + others[_ROOM_ON_SECOND_PAGE:]
+    # Characters keep the drastic commands apart, as a wrong selection is most often a neighbour.
+    commands = (k.HELP, second[-3], k.SLEEP, second[-2], k.NEW_MESSAGE, second[-1], k.UNDO, k.DELETE_WORD)
+    pages = [
+        (*[k.WORD_SLOT] * _COLUMNS, *letters, *_CORNER),
+        (*[k.PHRASE_SLOT] * _COLUMNS, *second[:-3], *commands, *_CORNER),
+    ]
+    rest = [*third, *[k.PHRASE_SLOT] * (n_phrases - _COLUMNS)]
+    for start in range(0, len(rest), _ROOM_BESIDE_CORNER):
+        keys = rest[start : start + _ROOM_BESIDE_CORNER]
+        pages.append((*keys, *[k.EMPTY] * (_ROOM_BESIDE_CORNER - len(keys)), *_CORNER))
+    return Layout(tuple(pages), _COLUMNS)
+
+
+def _user_layout(name: str, pages: Sequence[Page], dotted_i: bool) -> Layout:
     if not pages or not all(pages):
         raise SpellerError(f"Layout {name!r} has an empty page. Give it a list of pages, each a list of rows of keys.")
     columns = len(pages[0][0])
@@ -125,7 +186,7 @@ def _user_layout(name: str, pages: Sequence[Page]) -> Layout:
                     f"{where}, row {row_number} has {len(row)} keys, but the first row has {columns}. "
                     f'Make every row as long; "{k.EMPTY}" fills a gap.'
                 )
-        keys = tuple(_user_key(key, where) for row in page for key in row)
+        keys = tuple(_user_key(key, where, dotted_i) for row in page for key in row)
         if not _MIN_KEYS <= len(keys) <= MAX_KEYS:
             raise SpellerError(f"{where} has {len(keys)} keys. A page needs {_MIN_KEYS} to {MAX_KEYS}.")
         if all(k.kind(key) == "empty" for key in keys):
@@ -139,12 +200,12 @@ def _user_layout(name: str, pages: Sequence[Page]) -> Layout:
     return Layout(tuple(flat), columns)
 
 
-def _user_key(key: str, where: str) -> str:
+def _user_key(key: str, where: str, dotted_i: bool) -> str:
     name, text = k.parse(key)
     if not name:
-        return k.as_typed(key) or k.EMPTY
+        return as_typed(key, dotted_i=dotted_i) or k.EMPTY
     if name.lower() == "phrase" and text.strip():
-        return k.phrase_key(k.as_typed(text.strip()))
+        return k.phrase_key(as_typed(text.strip(), dotted_i=dotted_i))
     command = key.lower()
     if command not in _COMMANDS:
         raise SpellerError(f"{where} has an unknown command, {key}. {_advice(command, _COMMANDS)}")

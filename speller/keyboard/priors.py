@@ -24,15 +24,28 @@ def even_prior(keys: Sequence[str]) -> tuple[float, ...]:
 
 
 def board_prior(
-    keys: Sequence[str], prediction: Prediction | None, last_key: str | None, doubt: float
+    keys: Sequence[str],
+    prediction: Prediction | None,
+    last_key: str | None,
+    doubt: float,
+    later_letters: Mapping[str, float] | None = None,
 ) -> tuple[float, ...]:
-    """`doubt` is the probability that the last selection was wrong. With no prediction, all text is alike."""
+    """`doubt` is the probability that the last selection was wrong. With no prediction, all text is alike.
+
+    `later_letters` are the probabilities of the letters that did not fit on the first page. They count for Next page
+    there, and for their own keys once the page has been turned.
+    """
     commands = dict(_COMMANDS)
+    later_letters = later_letters or {}
     if prediction:
         weights = _text_weights(keys, prediction)
         commands[k.SPEAK] = max(_SPEAKS_AT_AN_END * prediction.ending, _OTHER_COMMAND)
+        commands[k.NEXT_PAGE] += sum(later_letters.values())
     else:
-        weights = [float(bool(k.content(key))) for key in keys]
+        # All other text shares the usual chance of turning the page.
+        n_texts = sum(bool(k.content(key)) for key in keys)
+        per_text = _COMMANDS[k.NEXT_PAGE] / (n_texts or 1)
+        weights = [bool(k.content(key)) + later_letters.get(key, 0.0) / per_text for key in keys]
     if last_key == k.SPEAK:
         commands |= _AFTER_SPEAKING
     doubt = _bounded(doubt)

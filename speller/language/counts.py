@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 
-from speller.language.vocabulary import CANDIDATES, END, START, Vocabulary, sentences, unaccented
+from speller.language.vocabulary import CANDIDATES, END, START, Vocabulary, begins_with, sentences
 
 ORDER = 3
 
@@ -68,12 +68,11 @@ class Counts:
             return others
         levels = []
         remaining = 1.0
-        beginning = unaccented(prefix)
         for start in range(len(history)):
             if seen := self._following.get(tuple(history[start:])):
                 total = sum(seen.values())
                 share = remaining * total / (total + self._novelty * (len(seen) + 1))
-                levels.append((seen, share / total, [word for word in seen if unaccented(word).startswith(beginning)]))
+                levels.append((seen, share / total, [word for word in seen if begins_with(word, prefix)]))
                 remaining -= share
         share = remaining * self._word_share
         levels.append((self._following[()], share / self._total, self.vocabulary.commonest(prefix, limit, also)))

@@ -7,7 +7,9 @@ from importlib.resources import files
 from importlib.util import find_spec
 from pathlib import Path
 
-from speller.language.vocabulary import END, WORD, Vocabulary
+from speller.language.general import GeneralModel
+from speller.language.vocabulary import END, Vocabulary
+from speller.text.writing import WORD
 
 # The model's probabilities are whole logarithms to this base. That of an unknown word comes out as zero.
 _LOG_BASE = 1.0001
@@ -34,7 +36,6 @@ class SpokenEnglish:
         return float(_LOG_BASE ** self._model.prob([word.lower()])) if word.isascii() else 0.0
 
     def completions(self, history: Sequence[str], prefix: str, limit: int, also: Collection[str]) -> dict[str, float]:
-        """The probability, after the history, of the `limit` commonest words with the prefix, and of `also`."""
         context = []
         for word in reversed(history):
             if not self.probability(word):
@@ -87,8 +88,5 @@ def ascii_name(path: Path) -> Iterator[str]:
             yield path.name
 
 
-English = SpokenEnglish | WrittenEnglish
-
-
-def load_english() -> English:
+def load_english() -> GeneralModel:
     return SpokenEnglish() if find_spec("pocketsphinx") else WrittenEnglish()

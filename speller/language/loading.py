@@ -6,29 +6,42 @@ from pathlib import Path
 from decoder.errors import SpellerError
 from decoder.files.text import read_text
 from decoder.settings import LanguageSettings
+from speller.language.common_words import CommonWords
 from speller.language.counts import Counts
 from speller.language.english import load_english
 from speller.language.model import LanguageModel
+from speller.language.offensive import Offensive
 from speller.language.user_words import UserWords
 from speller.language.word_lists import add_file_text
+from speller.locales import Locale, load_locale
+from speller.text.writing import has_dotted_i
 
 
-def load_language(settings: LanguageSettings, words_file: Path | None) -> LanguageModel:
-    """Load English, or the language in `settings.file`. With no `words_file`, what is learnt is not kept."""
-    return language_with(settings, UserWords(words_file))
+def load_language(settings: LanguageSettings, words_file: Path | None, words_text: str = "") -> LanguageModel:
+    """Load the language in `settings.file`, or else that of `settings.code`.
 
-
-def language_with(settings: LanguageSettings, user: UserWords) -> LanguageModel:
+    With no `words_file`, what is learnt is not kept, and the user's words so far are those of `words_text`.
+    """
+    locale = load_locale(settings.code)
+    text = read_text(Path(settings.file)) if settings.file else ""
+    # A file may be in any language, so only its letters can tell.
+    dotted_i = locale.dotted_i or has_dotted_i(text)
+    user = UserWords(words_file, words_text, dotted_i=dotted_i)
     if not settings.file:
-        # Chosen on the development phrases.
-        conversation = Counts(caution=1, most=0.07, novelty=2.5)
-        add_file_text(conversation, (files(__package__) / "conversation.txt").read_text("utf-8"))
-        return LanguageModel(load_english(), conversation, user)
-    path = Path(settings.file)
+        general = load_english() if locale.code == "en" else CommonWords(locale)
+        return LanguageModel(general, _conversation(locale), user, Offensive(locale))
     counts = Counts()
-    add_file_text(counts, read_text(path))
+    add_file_text(counts, text, dotted_i=dotted_i)
     if all(word.isdigit() for word in counts.vocabulary.frequencies):
         raise SpellerError(
-            f"{path} has no words. The language file needs running text, or a word and its count a line."
+            f"{settings.file} has no words. The language file needs running text, or a word and its count a line."
         )
-    return LanguageModel(None, counts, user)
+    return LanguageModel(None, counts, user, Offensive(None if locale.code == "en" else locale))
+
+
+def _conversation(locale: Locale) -> Counts:
+    # Chosen on the English development phrases.
+    counts = Counts(caution=1, most=0.07, novelty=2.5)
+    text = locale.words.conversation or (files(__package__) / "conversation.txt").read_text("utf-8")
+    add_file_text(counts, text, dotted_i=locale.dotted_i)
+    return counts

@@ -7,16 +7,16 @@ from functools import cached_property
 from speller.language.candidates import Candidates
 from speller.language.copy_spelling import LONGEST_WORD, CopySpelling
 from speller.language.counts import Counts
-from speller.language.english import English
+from speller.language.general import GeneralModel
 from speller.language.next_word import NextWord, history_of
-from speller.language.offensive import is_offensive
+from speller.language.offensive import Offensive
 from speller.language.prediction import WORTH_A_KEY, Prediction, character_weights, floored, next_character
 from speller.language.soft_letters import SoftLetters
 from speller.language.spelling import Spelling
 from speller.language.user_words import UserWords
-from speller.language.vocabulary import WORD, sentences, unaccented
-from speller.text import keys as k
-from speller.text.editor import partial_word
+from speller.language.vocabulary import sentences, unaccented
+from speller.locales import load_locale
+from speller.text.writing import WORD, as_typed, partial_word
 
 # Weights beside the vocabulary's 1. Codes and serial numbers come in runs.
 _SPELLED_LIKE_A_WORD = 0.02
@@ -31,10 +31,13 @@ _COPYING_FLOOR = 0.1
 class LanguageModel:
     """Made by `load_language`. Its `next_word` may be replaced by one that has a neural model."""
 
-    def __init__(self, english: English | None, counts: Counts, user: UserWords) -> None:
-        self._english, self._counts, self._user = english, counts, user
-        self.next_word = NextWord(english, counts, user)
-        self._spelling = Spelling((english or counts).vocabulary.commonest("", _SPELLING_WORDS))
+    def __init__(
+        self, general: GeneralModel | None, counts: Counts, user: UserWords, offensive: Offensive | None = None
+    ) -> None:
+        self._general, self._counts, self._user = general, counts, user
+        self._offensive = offensive or Offensive(load_locale("en"))
+        self.next_word = NextWord(general, counts, user)
+        self._spelling = Spelling((general or counts).vocabulary.commonest("", _SPELLING_WORDS))
 
     @property
     def notice(self) -> str:
@@ -63,7 +66,7 @@ class LanguageModel:
         `letters` hold, for each of the text's last letters, the likelihood of each key of the board that typed it.
         `longest` is the most words in a suggestion, and `typeable` the characters that it may hold; None allows any.
         """
-        text = k.as_typed(text)
+        text = as_typed(text)
         prefix = partial_word(text[-_LONGEST_PREFIX:])
         message = text.removesuffix(prefix)
         history = history_of(message)
@@ -99,12 +102,12 @@ class LanguageModel:
 
     def key_prior(self, keys: Sequence[str], text: str) -> tuple[float, ...]:
         """A prior over any grid on which words are being copied, as in other programs' recordings."""
-        characters = self._copy_spelling.next_characters(partial_word(k.as_typed(text[-2 * LONGEST_WORD :])))
+        characters = self._copy_spelling.next_characters(partial_word(as_typed(text[-2 * LONGEST_WORD :])))
         return floored(keys, character_weights(keys, characters), _COPYING_FLOOR)
 
     @cached_property
     def _copy_spelling(self) -> CopySpelling:
-        return CopySpelling((self._english or self._counts).vocabulary.frequencies, self._spelling)
+        return CopySpelling((self._general or self._counts).vocabulary.frequencies, self._spelling)
 
     def _may_suggest(self, run: str, text: str, typeable: str | None) -> bool:
         """An accented letter is typeable if its plain one is, as that is how a keyboard without accents gets them."""
@@ -112,7 +115,7 @@ class LanguageModel:
             spellings = zip(run, unaccented(run), strict=True)
             if not all(letter in typeable or plain in typeable for letter, plain in spellings):
                 return False
-        offensive = (word for word in run.split(" ") if is_offensive(word, english=bool(self._english)))
+        offensive = (word for word in run.split(" ") if self._offensive.holds(word))
         return all(self._user.counts.probability(word) or word in WORD.findall(text) for word in offensive)
 
     def _after_unknown(self, prefix: str, any_string: float) -> defaultdict[str, float]:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from speller.language.network import Network
 from speller.language.vocabulary import END
+from speller.text.writing import in_lower_case
 
 # Both powers were chosen on the development phrases, for the highest probability of their words.
 _NGRAM_POWER = 0.3
@@ -36,23 +37,25 @@ def prompt(*, english: bool) -> str:
     return examples + _SPEAKER
 
 
-def as_written(message: str) -> str:
+def as_written(message: str, *, dotted_i: bool = False) -> str:
     """The message as it follows the prompt. A token carries the space before its word."""
-    return "".join(f" {word}" for word in message.lower().split())
+    return "".join(f" {word}" for word in in_lower_case(message, dotted_i=dotted_i).split())
 
 
 class NeuralWords:
     """A network, and the tokens with which each word of a vocabulary begins. `frequencies` sum to about 1."""
 
-    def __init__(self, network: Network, frequencies: Mapping[str, float]) -> None:
-        self._network = network
+    def __init__(self, network: Network, frequencies: Mapping[str, float], *, dotted_i: bool = False) -> None:
+        self._network, self._dotted_i = network, dotted_i
         self._endings = sorted({network.first_token(mark) for mark in _ENDINGS})
         # The message's end is one more word, whose token stands for all the marks that end one.
         words = sorted(frequencies, key=frequencies.__getitem__)
         self._rows = {word: row for row, word in enumerate([*words, END])}
         self._frequencies = np.array([*map(frequencies.__getitem__, words), 0.0])
+        lowered = (in_lower_case(word, dotted_i=dotted_i) for word in words)
         pairs = [
-            (network.first_token(f" {word.lower()}"), network.first_token(f" {word.capitalize()}")) for word in words
+            (network.first_token(f" {lower}"), network.first_token(f" {word[0]}{lower[1:]}"))
+            for word, lower in zip(words, lowered, strict=True)
         ]
         # [words, 2]: in lower case, and with a capital.
         self._tokens = np.array([*pairs, (self._endings[0],) * 2])
@@ -67,7 +70,7 @@ class NeuralWords:
         Return the mixture's probabilities of the same, and a function that mixes those of any other words.
         """
         n_tokens = len(self._token_frequencies)
-        predicted = self._network.next_tokens(as_written(message)).astype(float)
+        predicted = self._network.next_tokens(as_written(message, dotted_i=self._dotted_i)).astype(float)
         predicted[self._endings[0]] = predicted[self._endings].sum()
         predicted = predicted[:n_tokens]
         likeliest = np.argsort(-predicted)[:_NOMINEES].tolist()

@@ -5,7 +5,7 @@ import heapq
 from collections.abc import Collection, Sequence
 
 from speller.language.counts import ORDER, Counts
-from speller.language.english import English
+from speller.language.general import GeneralModel
 from speller.language.network import Network
 from speller.language.neural import Mix, NeuralWords
 from speller.language.user_words import UserWords
@@ -33,9 +33,9 @@ def history_of(message: str) -> tuple[str, ...]:
 class NextWord:
     """A `message` is the text before the word. What is returned is remembered, and must not be changed."""
 
-    def __init__(self, english: English | None, counts: Counts, user: UserWords, network: Network | None = None):
+    def __init__(self, english: GeneralModel | None, counts: Counts, user: UserWords, network: Network | None = None):
         self.english, self.counts, self.user = english, counts, user
-        self._neural = NeuralWords(network, self._frequencies()) if network else None
+        self._neural = NeuralWords(network, self._frequencies(), dotted_i=user.dotted_i) if network else None
         self._mixture = functools.lru_cache(_REMEMBERED)(self._find_mixture)
         self._completions = functools.lru_cache(_REMEMBERED)(self._find_completions)
         self._following = functools.lru_cache(_REMEMBERED_FOLLOWING)(self._find_following)

@@ -1,10 +1,12 @@
 """Slurs and obscenities, which are not suggested to someone who has not used them. They can still be spelt.
 
 The list is model-written. Those that packages ship also hold STROKE, URINE, VOMIT and GAY. This one leaves out the
-plain words of the body and of care, and words whose usual sense is harmless.
+plain words of the body and of care, and words whose usual sense is harmless. Each locale adds its own.
 """
 
 import re
+
+from speller.locales import Locale, Words
 
 # Any word that holds one of these, in whatever language.
 _STEMS = "FUCK|BULLSHIT|NIGGER|NIGGA(?!RD)|FAGGOT|COCKSUCK|ASSHOLE|ARSEHOLE|BITCH|BLOWJOB|HANDJOB|GANGBANG|CUMSHOT"
@@ -24,8 +26,22 @@ _ANYWHERE = re.compile(_STEMS)
 _IN_ENGLISH = re.compile(f"(?:{'|'.join(_WORDS.split())})S?(?:'S|'LL|'D)?")
 
 
-def is_offensive(word: str, *, english: bool) -> bool:
-    """For a word in capitals. Short English words are often harmless in another language."""
-    if _ANYWHERE.search(word):
-        return True
-    return english and bool(_IN_ENGLISH.fullmatch(word))
+class Offensive:
+    """Judges the words of one language. With no `locale` it is unknown, and short English words may be harmless."""
+
+    def __init__(self, locale: Locale | None) -> None:
+        self._known = locale is not None
+        words = locale.words if locale else Words()
+        self._own = re.compile("|".join(words.offensive.split()))
+        self._harmless = frozenset(words.harmless.split())
+
+    def holds(self, word: str) -> bool:
+        """For a word in capitals."""
+        # People swear in English in every language, and in Turkish its capital i has a dot.
+        as_english = word.replace("İ", "I")
+        if _ANYWHERE.search(as_english):
+            return True
+        if self._known and word not in self._harmless and _IN_ENGLISH.fullmatch(as_english):
+            return True
+        # An apostrophe joins on an article or a suffix.
+        return any(self._own.fullmatch(part) for part in word.split("'") if part)

@@ -5,9 +5,10 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 from speller.language.prediction import OVERLOOKED, WORTH_A_KEY, WORTH_READING, Prediction, next_character
-from speller.language.vocabulary import unaccented
+from speller.language.vocabulary import begins_with
 from speller.text import keys as k
-from speller.text.editor import edited, partial_word
+from speller.text.editor import edited
+from speller.text.writing import partial_word
 
 # All in selections. A word that is likely enough to offer would be offered after one more letter, so it saves one.
 _FIRST_WORD_SAVES = 1.0
@@ -70,7 +71,7 @@ def _saving(run: str, prefix: str) -> float:
     if first == prefix:
         # Space does as much.
         return further
-    mends = not unaccented(first).startswith(unaccented(prefix))
+    mends = not begins_with(first, prefix)
     return _FIRST_WORD_SAVES + further + _MENDING_SAVES * mends
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from speller.language.vocabulary import unaccented
 from speller.text import keys as k
+from speller.text.writing import as_typed
 
 # The chance that a typist overlooks their word among the suggestions.
 OVERLOOKED = 0.1
@@ -47,7 +48,7 @@ def next_character(run: str, prefix: str) -> str:
 
 def character_weights(keys: Sequence[str], characters: Mapping[str, float]) -> list[float]:
     """Each key's weight from those of the characters. An accented letter that has no key counts for the plain one."""
-    typed = [k.as_typed(k.content(key))[:1] if k.kind(key) == "character" else "" for key in keys]
+    typed = [as_typed(k.content(key))[:1] if k.kind(key) == "character" else "" for key in keys]
     weights = dict.fromkeys(typed, 0.0)
     for character, weight in characters.items():
         if (first := character if character in weights else unaccented(character)) in weights:

@@ -42,7 +42,7 @@ class Predictor:
             self.notice, weights = str(error), None
         if weights:
             self._job = Job(
-                settings, str(weights), prompt(english=not settings.file), language.next_word.user.first_text
+                settings, str(weights), prompt(english=settings.is_english), language.next_word.user.first_text
             )
             self._start()
 

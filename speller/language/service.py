@@ -6,18 +6,17 @@ from collections.abc import Callable
 from pathlib import Path
 
 from decoder.processes.worker import run_worker
-from speller.language.loading import language_with
+from speller.language.loading import load_language
 from speller.language.network import LlamaNetwork
 from speller.language.next_word import NextWord
 from speller.language.prediction import WORTH_A_KEY
 from speller.language.queries import Answer, Job, Query, Request
-from speller.language.user_words import UserWords
 
 
 def start(job: Job) -> Callable[[Request], Answer]:
     network = LlamaNetwork(Path(job.weights), job.prompt)
-    user = UserWords(None, job.words)
-    language = language_with(job.settings, user)
+    language = load_language(job.settings, None, job.words)
+    user = language.next_word.user
     language.next_word = NextWord(language.next_word.english, language.next_word.counts, user, network)
     # Reading the prompt takes seconds, so it is done before the first board.
     Query("").put_to(language)

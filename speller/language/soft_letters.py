@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from speller.text import keys as k
+from speller.text.writing import as_typed, is_mark
 
 # A key whose likelihood is below this share of the typed key's is ruled out, whatever the language says: the letter
 # was sure. Chosen as well below the doubt that the stopping rule leaves in a letter.
@@ -30,8 +31,8 @@ class SoftLetters:
             for key, ratio in _ratios(typed, likelihoods):
                 if k.parse(key)[0] == "word":
                     suggestions[k.content(key)] = ratio
-                elif len(key) == 1 and (key.isalnum() or key in " '"):
-                    characters[k.as_typed(key)[0]] = ratio
+                elif len(key) == 1 and (key.isalnum() or is_mark(key) or key in " '"):
+                    characters[as_typed(key)[0]] = ratio
             self._characters.append(characters)
             self._suggestions.append(suggestions)
 

@@ -24,15 +24,17 @@ class UserWords:
     """With no path, words are learnt but not kept.
 
     `first_text` (the file as it was at the start) and `lessons` (the arguments of each `learn`) make a copy of it.
+    With `dotted_i`, the capital of an i in the file is İ, as in Turkish.
     """
 
-    def __init__(self, path: Path | None, first_text: str = "") -> None:
+    def __init__(self, path: Path | None, first_text: str = "", *, dotted_i: bool = False) -> None:
         self._path = path
+        self.dotted_i = dotted_i
         self.counts = Counts(caution=3000, most=0.2)
         self.notice = ""
         self.first_text = first_text or self._read()
         self.lessons: list[tuple[str, str]] = []
-        add_file_text(self.counts, self.first_text, mixed=True)
+        add_file_text(self.counts, self.first_text, mixed=True, dotted_i=dotted_i)
 
     def learn(self, message: str, replacing: str = "") -> None:
         self.lessons.append((message, replacing))

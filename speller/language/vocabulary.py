@@ -8,13 +8,15 @@ from collections.abc import Collection, Mapping
 
 import numpy as np
 
-from speller.text.keys import as_typed
+from speller.text.writing import CAPITAL_SHARP_S, WORD, as_typed
 
 START = "<s>"
 END = "</s>"
 
-WORD = re.compile(r"[^\W_]+(?:'[^\W_]+)*")
-_SENTENCE_END = re.compile(r"[.?!\n]")
+# Also the marks of Devanagari, Arabic, Urdu, Armenian, Ethiopic, Chinese and Japanese.
+_SENTENCE_END = re.compile("[.?!\n\u0964\u0965\u061f\u06d4\u0589\u1362\u3002\uff01\uff1f]")
+# Letters that Unicode does not take apart, each with the key that one would look for in its place.
+_PLAIN_LETTERS = {CAPITAL_SHARP_S: "S", "Œ": "O", "Æ": "A", "Ø": "O", "Ł": "L", "Đ": "D"}
 LAST_CHARACTER = "\U0010ffff"
 # Scoring more candidates than this changes the prior by little and takes longer.
 CANDIDATES = 2500
@@ -28,7 +30,25 @@ def sentences(text: str) -> list[list[str]]:
 
 def unaccented(text: str) -> str:
     """The text without accents, letter for letter, so that a keyboard without them still finds their words."""
-    return text if text.isascii() else "".join(unicodedata.normalize("NFD", character)[0] for character in text)
+    return text if text.isascii() else "".join(map(_plain_letter, text))
+
+
+@functools.cache
+def _plain_letter(letter: str) -> str:
+    return _PLAIN_LETTERS.get(letter) or unicodedata.normalize("NFD", letter)[0]
+
+
+def begins_with(word: str, prefix: str) -> bool:
+    """The word may have accents that the prefix lacks, but not the other way round: N finds ÑU, Ñ does not find NO."""
+    if word.startswith(prefix):
+        return True
+    return not word.isascii() and len(word) >= len(prefix) and all(map(_stands_for, prefix, word))
+
+
+@functools.cache
+def _stands_for(typed: str, letter: str) -> bool:
+    typed_parts, parts = (set(unicodedata.normalize("NFD", character)) for character in (typed, letter))
+    return typed == _plain_letter(letter) or typed_parts <= parts
 
 
 class Vocabulary:
@@ -52,10 +72,12 @@ class Vocabulary:
 
     def _find_commonest(self, prefix: str, limit: int) -> list[str]:
         low, high = self._span(prefix)
-        if high - low <= limit:
-            return self._words[low:high]
-        best = np.argpartition(-self._weights[low:high], limit)[:limit]
-        return [self._words[low + index] for index in np.sort(best).tolist()]
+        rows = np.arange(low, high)
+        if prefix != unaccented(prefix):
+            rows = rows[[begins_with(word, prefix) for word in self._words[low:high]]]
+        if len(rows) > limit:
+            rows = np.sort(rows[np.argpartition(-self._weights[rows], limit)[:limit]])
+        return [self._words[row] for row in rows.tolist()]
 
     def _span(self, prefix: str) -> tuple[int, int]:
         prefix = unaccented(prefix)

@@ -4,9 +4,9 @@ import itertools
 import math
 import re
 
-from decoder.files.text import plain_spaces
 from speller.language.counts import Counts
-from speller.language.vocabulary import WORD, sentences
+from speller.language.vocabulary import sentences
+from speller.text.writing import WORD, as_typed
 
 _NUMBER = r"(\d{1,18}(?:[.,' ]\d{3}){0,5}(?:[.,]\d{1,24})?(?:[eE][-+]?\d{1,2})?)"
 _WORDS = r"([^\W\d_][^\d,;\t]{0,80}?)"
@@ -24,9 +24,9 @@ _GROUPED = re.compile(r"[1-9]\d{0,2}([.,]\d{3})+")
 _WORDS_IN_CONTEXT = 200_000
 
 
-def add_file_text(counts: Counts, text: str, *, mixed: bool = False) -> None:
+def add_file_text(counts: Counts, text: str, *, mixed: bool = False, dotted_i: bool = False) -> None:
     """Count a file's words. It is a list with counts if most lines are such; `mixed` judges each line for itself."""
-    lines = [line.replace('"', "").strip(" \t,;") for line in plain_spaces(text).splitlines()]
+    lines = [line.replace('"', "").strip(" \t,;") for line in as_typed(text, dotted_i=dotted_i).splitlines()]
     lines = [line for line in lines if line and not line.startswith("#")]
     listed = mixed or sum(bool(_entry(line)) for line in lines[:200]) > len(lines[:200]) / 2
     entries = [_entry(line) if listed else None for line in lines]

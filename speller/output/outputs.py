@@ -12,17 +12,25 @@ from speller.output.programs import speech_commands, typing_commands
 from speller.output.runner import Runner
 from speller.output.sounds import TYPIST_CALL
 from speller.output.transcript import append_entry
+from speller.output.voices import missing_voice
+from speller.text.writing import is_mark
 
 # How long closing waits for the last words.
 _GRACE_S = 3.0
 # Notices, most urgent first.
-_TOPICS = ("transcript", "speech", "typing", "clipboard")
+_TOPICS = ("transcript", "speech", "voice", "typing", "clipboard")
 
 
 class Outputs:
-    """`copy` puts text on the clipboard. It is called on the caller's thread, as window systems require."""
+    """`copy` puts text on the clipboard. It is called on the caller's thread, as window systems require.
 
-    def __init__(self, settings: OutputSettings, transcript: Path, copy: Callable[[str], None]) -> None:
+    `language` is the code of the typist's language, which the voice matches.
+    """
+
+    def __init__(
+        self, settings: OutputSettings, transcript: Path, copy: Callable[[str], None], language: str = "en"
+    ) -> None:
+        self._language = language
         self._settings, self._transcript, self._copy = settings, transcript, copy
         self._notices = dict.fromkeys(_TOPICS, "")
         self._queues = {topic: ThreadPoolExecutor(1, topic) for topic in ("transcript", "speech", "typing")}
@@ -34,6 +42,8 @@ class Outputs:
         can_speak = bool(speech_commands("", ""))
         self._speaks = settings.speech and can_speak
         self._types = settings.type_into_application and bool(typing_commands(""))
+        if self._speaks and not settings.voice:
+            self._queues["speech"].submit(self._find_voice)
         if settings.speech and not can_speak:
             self._notices["speech"] = "No speech engine is installed. Install espeak-ng to hear messages."
         if settings.type_into_application and not self._types:
@@ -91,8 +101,11 @@ class Outputs:
         except OSError as error:
             self._notices["transcript"] = f"The transcript is not being saved ({error.strerror}). Typing goes on."
 
+    def _find_voice(self) -> None:
+        self._notices["voice"] = missing_voice(self._language)
+
     def _say(self, text: str) -> None:
-        complaint = self._runners["speech"].run(speech_commands(text, self._settings.voice))
+        complaint = self._runners["speech"].run(speech_commands(text, self._settings.voice, language=self._language))
         self._notices["speech"] = complaint and f"Speech failed ({complaint}). Check the loudspeaker and the voice."
 
     def _type(self, text: str) -> None:
@@ -102,7 +115,7 @@ class Outputs:
 
 def _unheard(text: str, added: str) -> str:
     """The words that are new since the last Speak, so that YES and then NO is not said as "yes no". Else all."""
-    if not any(map(str.isalnum, added)):
+    if not any(character.isalnum() or is_mark(character) for character in added):
         return text
     start = len(text) - len(added)
     return text[start if added.startswith(" ") else text.rfind(" ", 0, start) + 1 :].strip()

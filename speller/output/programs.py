@@ -7,6 +7,9 @@ import sys
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from speller.output.voices import default_voice, language_of
+from speller.text.writing import DOTTED_I_LANGUAGES, in_lower_case, is_mark
+
 
 @dataclass(frozen=True)
 class Command:
@@ -36,10 +39,14 @@ _MAC_TYPING = (
 )
 
 
-def speech_commands(text: str, voice: str, platform: str = sys.platform) -> list[Command]:
-    """The installed ways to say the text, best first."""
+def speech_commands(text: str, voice: str, platform: str = sys.platform, language: str = "en") -> list[Command]:
+    """The installed ways to say the text, best first. With no `voice`, one of the `language` speaks."""
+    # A typist with a layout and a word list of their own may have told only the voice what their language is.
+    languages = (language, language_of(voice, platform) if voice else "")
+    dotted_i = any(code in DOTTED_I_LANGUAGES for code in languages)
+    voice = voice or default_voice(language, platform)
     # Engines spell out words in capitals, and read [[...]] as phonemes or commands.
-    text = re.sub(r"[\[\]]", " ", _printable(text)).lower()
+    text = in_lower_case(re.sub(r"[\[\]]", " ", _printable(text)), dotted_i=dotted_i)
     choice = ("-v", voice) if voice else ()
     if platform == "win32":
         return _installed(_powershell(_WINDOWS_SPEECH, SPELLER_TEXT=text, SPELLER_VOICE=voice))
@@ -71,7 +78,7 @@ def typing_commands(text: str, platform: str = sys.platform) -> list[Command]:
 
 def _printable(text: str) -> str:
     """Control characters would press Enter or Tab in another application, or command a speech engine."""
-    return "".join(character if character.isprintable() else " " for character in text)
+    return "".join(character if character.isprintable() or is_mark(character) else " " for character in text)
 
 
 def _powershell(script: str, **environment: str) -> Command:

@@ -73,7 +73,8 @@ class Typing:
         if self.model:
             _compare_timing(self.model, station.timing())
         transcript = self._user.new_transcript()
-        with closing(Outputs(station.settings.output, transcript, station.display.copy)) as outputs:
+        settings = station.settings
+        with closing(Outputs(settings.output, transcript, station.display.copy, settings.language.code)) as outputs:
             task = TypingTask(self._composer, outputs, self._user.draft)
             run = station.run(task, station.timing(self._delay_ms), self._job, external=external)
         return Typed(Result(task.text, None, task.outcomes), run, transcript)

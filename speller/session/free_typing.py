@@ -9,11 +9,8 @@ from speller.output import Action, Outputs
 from speller.session.carer import CarerNeed
 from speller.session.plan import Plan
 from speller.session.results import Outcome
-from speller.text.keys import caption
 
-_INVITATION = "Look at a key and count its flashes."
 _UNHEARD = CarerNeed("No key is being selected. The typist may be resting, or trying in vain: ask, and check the cap.")
-_GETTING_TO_KNOW = "Still getting to know you: the first letters are slow, and may be put right later."
 _NO_RESPONSE = CarerNeed(
     "No response to the flashes is found. Check that the typist can see a key and counts its flashes, then the "
     "electrodes at the back of the head, the reference and the ground. If that fails, rest and calibrate.",
@@ -37,9 +34,8 @@ class TypingTask:
         self._goal, self._most_trials = goal, most_trials
         self._chosen: tuple[int, str] | None = None
         self._acquaintance: Acquaintance | None = None
-        self._status = _INVITATION
-        if composer.text:
-            self._status = "Your unfinished message is back. Go on with it, or start a new one."
+        self._say = composer.locale.say
+        self._status = self._say("draft_is_back" if composer.text else "invitation")
 
     @property
     def text(self) -> str:
@@ -73,15 +69,17 @@ class TypingTask:
         composer = self._composer
         board = composer.board()
         place, key = self._chosen or (0, None)
+        status = f"{self._status} {self._say('getting_to_know')}" if composer.stays_awake else self._status
         view = KeyboardView(
             board.keys,
             board.columns,
             chosen=place if board.keys[place : place + 1] == (key,) else None,
             text=composer.text,
             goal=self._goal or "",
-            status=composer.hint or (f"{self._status} {_GETTING_TO_KNOW}" if composer.stays_awake else self._status),
+            status=composer.hint or status,
             asleep=composer.asleep,
             alarm=composer.alarm,
+            language=composer.locale.code,
         )
         return Plan(view, prior=board.prior, stop=board.stop, reading_s=board.reading_s, retracted=board.retracted)
 
@@ -90,10 +88,11 @@ class TypingTask:
         self.outcomes.append(Outcome(selection, self._wanted(), seconds, len(self._composer.board().keys)))
         self._carry_out(self._composer.select(selection, seconds))
         if selection.index is None or selection.key is None:
-            self._chosen, self._status = None, "No key was attended, so nothing was typed."
+            self._chosen, self._status = None, self._say("nothing_selected")
         else:
             self._chosen = (selection.index, selection.key)
-            self._status = f"Selected {caption(selection.key) or 'an empty key'}."
+            caption = self._composer.locale.caption(selection.key)
+            self._status = self._say("selected", key=caption) if caption else self._say("selected_empty")
 
     def silence(self) -> bool:
         actions = self._composer.silence()
@@ -105,7 +104,7 @@ class TypingTask:
 
     def new_message(self) -> None:
         self._carry_out(self._composer.new_message())
-        self._chosen, self._status = None, _INVITATION
+        self._chosen, self._status = None, self._say("invitation")
 
     def _carry_out(self, actions: list[Action]) -> None:
         if self._draft and actions:

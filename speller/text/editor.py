@@ -8,27 +8,20 @@ from msgspec import Struct
 
 from decoder.messages import Selection
 from speller.text import keys as k
+from speller.text.writing import composed, partial_word, without_last_character
 
 _UNDO_DEPTH = 1000
 _STANDING_DEPTH = 20
 # Chosen: some ten minutes of typing, and little enough to write to disk after every selection.
 _SAVED_UNDO_DEPTH = 50
-_OPENING_MARKS = tuple("-/@$(")
+_OPENING_MARKS = tuple("-/@$(¿¡")
 _LAST_WORD = re.compile(r"(?<!\S)\S*\s*\Z")
-
-
-def partial_word(text: str) -> str:
-    """The unfinished word at the end of the text."""
-    start = len(text)
-    while start and (text[start - 1].isalnum() or text[start - 1] == "'"):
-        start -= 1
-    return text[start:].lstrip("'")
 
 
 def edited(text: str, key: str) -> str:
     """What a key makes of the text, leaving history aside. Keys that do not edit leave it as it is."""
     if key == k.BACKSPACE:
-        return text[:-1]
+        return without_last_character(text)
     if key == k.DELETE_WORD:
         return _LAST_WORD.sub("", text, count=1)
     if key == k.NEW_MESSAGE:
@@ -37,7 +30,7 @@ def edited(text: str, key: str) -> str:
     if name == "mark":
         return text.removesuffix(" ") + addition
     if k.kind(key) != "suggestion":
-        return text + addition
+        return composed(text + addition)
     if name == "word":
         text = text.removesuffix(partial_word(text))
     joined = not text or text.endswith((" ", "'", *_OPENING_MARKS))
@@ -67,8 +60,8 @@ class History(Struct, frozen=True):
 
 
 class Editor:
-    """Backspace takes back a whole suggestion or a new message, and otherwise one character. Once it has taken back a
-    wrong key, all is as if that key had never been selected.
+    """Backspace takes back a whole suggestion or a new message, and otherwise one letter with its marks. Once it
+    has taken back a wrong key, all is as if that key had never been selected.
     """
 
     def __init__(self, text: str = "", history: History | None = None) -> None:
@@ -126,9 +119,25 @@ class Editor:
         if key == k.BACKSPACE and standing:
             last = standing[-1]
             goes_whole = k.parse(last.key)[0] in ("word", "phrase", "mark") or last.key == k.NEW_MESSAGE
-            if goes_whole or text == last.before:
+            if goes_whole:
                 return Snapshot(last.before, standing[:-1])
+            first = _start_of_last_letter(standing)
+            if text == standing[first].before:
+                return Snapshot(text, standing[:first])
         return Snapshot(text, (*standing[1 - _STANDING_DEPTH :], Change(self.text, key, trial)))
+
+
+def _start_of_last_letter(standing: tuple[Change, ...]) -> int:
+    """The place of the change that began it. A letter's marks may have keys of their own."""
+
+    def joined_a_letter(change: Change) -> bool:
+        after = edited(change.before, change.key)
+        return k.kind(change.key) == "character" and len(without_last_character(after)) < len(change.before)
+
+    place = len(standing) - 1
+    while place and joined_a_letter(standing[place]):
+        place -= 1
+    return place
 
 
 def _taken_back(before: Snapshot, key: str, after: Snapshot) -> tuple[int, ...]:
@@ -152,8 +161,12 @@ def _revised(snapshot: Snapshot, trial: int, key: str) -> Snapshot:
     still_there = all(text.startswith(old) for text in (snapshot.text, *(change.before for change in later)))
     if not still_there or any(start < len(old) for start in completed_from):
         return snapshot
-    mended = (Change(new + change.before[len(old) :], change.key, change.trial) for change in later)
-    return Snapshot(new + snapshot.text[len(old) :], (*standing[:place], Change(typed.before, key, trial), *mended))
+
+    def mend(text: str) -> str:
+        return composed(new + text[len(old) :])
+
+    mended = (Change(mend(change.before), change.key, change.trial) for change in later)
+    return Snapshot(mend(snapshot.text), (*standing[:place], Change(typed.before, key, trial), *mended))
 
 
 def _is_word(key: str) -> bool:

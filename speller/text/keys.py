@@ -1,10 +1,10 @@
 """Keys are strings: the text that they type, or a command in angle brackets, some with content (`<word:HELLO>`)."""
 
 import re
-import unicodedata
 from typing import Literal
 
-from decoder.files.text import plain_spaces
+from speller.text.writing import as_typed as as_typed
+from speller.text.writing import is_mark
 
 Kind = Literal["character", "command", "suggestion", "empty"]
 
@@ -87,14 +87,11 @@ def caption(key: str) -> str:
         return _FACES[key][0]
     if kind(key) == "empty":
         return ""
+    if is_mark(key):
+        return "\N{DOTTED CIRCLE}" + key
     return content(key) or parse(key)[0].replace("-", " ").capitalize()
 
 
 def symbol(key: str) -> str:
     """The text that a key types, or one glyph that stands for a command."""
     return content(key) or _FACES.get(key, ("", _UNKNOWN_SYMBOL))[1]
-
-
-def as_typed(text: str) -> str:
-    """Spell text as the keyboard does: upper case, composed accents and straight apostrophes."""
-    return unicodedata.normalize("NFC", plain_spaces(text).upper()).replace("\N{RIGHT SINGLE QUOTATION MARK}", "'")
