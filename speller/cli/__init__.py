@@ -18,6 +18,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit code."""
     arguments = parse(sys.argv[1:] if argv is None else argv)
     from decoder.errors import SpellerError
+    from decoder.libraries import loading_problem
     from speller.cli.common import find_settings, live_amplifier
     from speller.runs.messages import explain
 
@@ -38,6 +39,10 @@ def main(argv: Sequence[str] | None = None) -> int:
                 reply = command(arguments, settings)
     except (SpellerError, OSError) as error:
         return _fail(explain(error), arguments.json)
+    except Exception as error:
+        if problem := loading_problem(error):
+            return _fail(problem, arguments.json)
+        raise
     except KeyboardInterrupt:
         _fail("Interrupted.", arguments.json)
         # A fit may still be running in a thread, and torch aborts if the interpreter shuts down under it.

@@ -132,4 +132,4 @@ def _findings(fitted: Fitted) -> tuple[str, ...]:
 
 def _announce(station: Station, title: str, lines: tuple[str, ...]) -> None:
     if not station.headless:
-        station.display.run(Notice(MessageView(title, lines, badge=station.badge), _RESULT_S))
+        station.call_carer_to(Notice(MessageView(title, lines, badge=station.badge), _RESULT_S))

@@ -92,6 +92,8 @@ def _build() -> argparse.ArgumentParser:
     sub = command("start", "starting:start", "open the carer's window, which does all the everyday things")
     sub.add_argument("--user", help="the person to open on, instead of the last one")
     sub.add_argument("--home", type=Path, metavar="DIR", help="the speller's own folder, instead of $SPELLER_HOME")
+    # `speller start` runs itself with this, and starts that process again if it crashes.
+    sub.add_argument("--window", action="store_true", help=argparse.SUPPRESS)
 
     command("shortcut", "starting:shortcut", "put an icon for `speller start` on the desktop")
 

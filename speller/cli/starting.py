@@ -1,31 +1,58 @@
 """`speller start` and `speller shortcut`."""
 
 import os
+import sys
 from argparse import Namespace
+from contextlib import closing
 
 from decoder.errors import SpellerError
+from decoder.libraries import loading_problem
 from decoder.settings import Settings
 from speller.cli.common import Reply, config_path, find_settings
 from speller.home import home_directory
+from speller.output.alarm import Sounder
+from speller.output.sounds import CARER_CALL
+from speller.start.supervisor import supervise
 from speller.ui.probe import display_problem
+
+_KEEPS_CRASHING = (
+    "The speller keeps crashing, so the typist cannot call for help.\n"
+    "Close other programs, or restart the computer, and start it again. The message is kept."
+)
 
 
 def start(arguments: Namespace) -> Reply:
     """It reads the settings itself, because from an icon nobody would see a mistake on standard error."""
     if arguments.home:
         os.environ["SPELLER_HOME"] = str(arguments.home)
+    if arguments.window:
+        _open_window(arguments)
+    else:
+        _keep_window_open(arguments)
+    return Reply({}, ["Closed."])
+
+
+def _keep_window_open(arguments: Namespace) -> None:
     if problem := display_problem():
         raise SpellerError(problem)
-    try:
-        # First, because on Windows PyQt5 brings an old C++ runtime, which liblsl and torch cannot use.
-        import pylsl  # noqa: F401
+    flags = [f"--{name}={value}" for name in ("config", "user") if (value := getattr(arguments, name))]
+    code = supervise([sys.executable, "-P", "-m", "speller", "start", "--window", *flags])
+    if code is None:
+        with closing(Sounder(CARER_CALL)) as bell:
+            bell.ring(True)
+            _announce(_KEEPS_CRASHING)
+        raise SpellerError(_KEEPS_CRASHING)
+    if code:
+        raise SpellerError(f"The window ended with code {code}. Run `speller start` again.")
 
+
+def _open_window(arguments: Namespace) -> None:
+    try:
         from speller.start.launch import run_window
     except Exception as error:  # A missing library raises whatever its package likes.
-        _announce(problem := f"The speller cannot load ({error}).\nInstall it again.")
+        _announce(problem := loading_problem(error) or f"The speller cannot load ({error}).\nInstall it again.")
         raise SpellerError(problem) from None
     run_window(lambda: find_settings(arguments), arguments.user)
-    return Reply({}, ["Closed."])
 
 
 def shortcut(arguments: Namespace, settings: Settings) -> Reply:
@@ -40,7 +67,7 @@ def shortcut(arguments: Namespace, settings: Settings) -> Reply:
 
 
 def _announce(problem: str) -> None:
-    """A plain box, for when the window's own code cannot load."""
+    """A plain box, for when the window's own code cannot run. It stays until it is closed."""
     from PyQt5.QtWidgets import QMessageBox
 
     from speller.ui.application import application

@@ -9,6 +9,7 @@ from calibration import NoResponseError
 from calibration.training import TrainingSet, fit_training_set, training_set
 from decoder.errors import SpellerError
 from decoder.files.private import unused_path
+from decoder.libraries import load_library
 from decoder.live.job import Job
 from decoder.model import Model
 from decoder.quality.check import SignalCheck
@@ -57,6 +58,8 @@ def objection(settings: Settings, source: Source, check: SignalCheck) -> str | N
 
 
 def record(station: Station, task: CopyTask, folder: Path, delay_ms: float) -> Run:
+    # The fit needs torch. If it does not load, say so before the person has spent minutes.
+    load_library("torch")
     job = Job(settings=station.settings, recordings=str(folder), show_progress=task.ends_itself)
     run = station.run(task, station.timing(delay_ms), job)
     if task.position and not any(folder.glob("*.xdf")):

@@ -23,7 +23,7 @@ from speller.session.carer import CarerCall
 from speller.session.link import DecoderLink
 from speller.session.plan import Task
 from speller.session.schedule import frame_timing
-from speller.session.screens import breakdown_notice
+from speller.session.screens import Notice, breakdown_notice
 from speller.session.signal_check import Objection, SignalCheckScreen, SignalMonitor
 from speller.session.trials import Session
 from speller.ui import open_window
@@ -90,6 +90,12 @@ class Station:
         }
         return Run(session.quit, interrupted, link.recordings, counts)
 
+    def call_carer_to(self, notice: Notice) -> None:
+        """Chime while the notice shows, because no keyboard follows it."""
+        with closing(Sounder(CARER_CALL)) as bell:
+            bell.ring(self._calls_from_window)
+            self.display.run(notice)
+
     @property
     def _calls_from_window(self) -> bool:
         return not self.headless and not self.badge and self.settings.carer.call_after_s > 0
@@ -107,8 +113,8 @@ class Station:
                 raise
             except Exception as error:
                 if self._calls_from_window:
-                    bell.ring(True)
-                    self.display.run(breakdown_notice(error))
+                    bell.ring(False)
+                    self.call_carer_to(breakdown_notice(error))
                 raise
 
 

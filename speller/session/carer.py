@@ -40,6 +40,8 @@ class CarerCall:
         self.cap_off = False
         self._after_s, self._bell = after_s, bell
         self._ringing_for = ""
+        # Stopping the sound is the first thing that a carer does, so the advice has to outlast it.
+        self._answered_for = ""
         self._due: float | None = None
         self._answered = False
         self._now = 0.0
@@ -49,6 +51,8 @@ class CarerCall:
     def banner(self) -> Banner | None:
         if self._ringing_for:
             return Banner("Carer needed. Any key or click stops the sound.", self._ringing_for, urgent=True)
+        if self._answered_for:
+            return Banner("Why you were called", self._answered_for)
         return _CAP_OFF if self.cap_off else None
 
     @property
@@ -59,6 +63,8 @@ class CarerCall:
     def watch(self, now: float, need: CarerNeed | None) -> None:
         """Call at every tick, with what stands in the typist's way just now."""
         self._now = now
+        if self._answered_for:
+            self._answered_for = need.reason if need else ""
         if need is None or self.cap_off or not self._after_s:
             return
         if self._due is None:
@@ -68,7 +74,7 @@ class CarerCall:
 
     def all_well(self) -> None:
         """The typist is known to have a way to call for help."""
-        self._due, self._answered = None, False
+        self._due, self._answered, self._answered_for = None, False, ""
         self._ring("")
 
     def takes(self, key: CarerKey, *, stopped_alarm: bool = False) -> bool:
@@ -85,7 +91,7 @@ class CarerCall:
             self.all_well()
         elif silencing:
             # The call comes back if the fault is left as it is.
-            self._due, self._answered = None, True
+            self._due, self._answered, self._answered_for = None, True, self._ringing_for
             self._ring("")
         else:
             self.cap_off = self.cap_off and key not in ("continue", "pause")

@@ -39,7 +39,8 @@ def offer_calibration(visit: Visit, home: Action) -> None:
         "Calibrate",
         f"The speller learns while {visit.person.name} types, so this is seldom needed. It helps when typing stays "
         "slow, or after the electrodes have moved to other places.",
-        "The speller chooses the keys, and they count the flashes. It takes a few minutes, and ends by itself.",
+        f"The speller marks one key after another, and {visit.person.name} counts its flashes. It takes a few "
+        "minutes, and ends by itself. Typing then follows.",
         "If the result is worse than what the speller already knows, it is not used.",
         ways_on=ways_on,
         back=home,
@@ -85,6 +86,7 @@ def _give_verdict(visit: Visit, home: Action, record_more: Action, result: calib
     if isinstance(result, SpellerError):
         lines = without_commands(str(result).partition("\nNo model was saved")[0]), "Nothing has been changed."
         visit.warn("Calibration did not work", *lines, ways_on={"Record more": record_more}, back=home)
+        visit.call_carer("The calibration did not work, and the typist is waiting.")
         return
     validation = result.model.validation
     ready = validation.verdict == "ready"
@@ -113,7 +115,12 @@ def _keyboard(visit: Visit, *, take_focus: bool = True) -> Iterator[Station]:
     with open_station(settings, headless=False, take_focus=take_focus) as station:
         visit.leave_for_keyboard()
         station.channels = settings.amplifier.channels or usable
-        yield station
+        try:
+            yield station
+        except SpellerError:
+            # The station has called for any other error, and the carer has come.
+            visit.call_carer("The keyboard has stopped, so the typist cannot call for help.")
+            raise
 
 
 def _introduce(station: Station, text: tuple[str, ...]) -> bool:

@@ -10,6 +10,7 @@ from typing import TypeVar
 from pylsl import local_clock
 
 from decoder.errors import SpellerError
+from decoder.libraries import loading_problem
 from decoder.settings import Settings
 from speller.output.alarm import Sounder
 from speller.output.sounds import CARER_CALL
@@ -24,7 +25,7 @@ from speller.start.window import StartWindow
 
 T = TypeVar("T")
 
-_NOT_TYPING = "The keyboard is not showing, so the typist cannot call for help."
+_NOT_TYPING = CarerNeed("The keyboard is not showing, so the typist cannot call for help.")
 
 
 class Visit:
@@ -39,6 +40,7 @@ class Visit:
         self._listener: Listener | None = None
         self._bell = Sounder(CARER_CALL)
         self._call = CarerCall()
+        self._need = _NOT_TYPING
 
     @property
     def person(self) -> Person:
@@ -79,9 +81,14 @@ class Visit:
     def wait_for(self, title: str, work: Callable[[], T], then: Callable[[T], object], back: Action | None) -> None:
         self.show(WaitingPage(title, in_background(work), then, back))
 
+    def call_carer(self, reason: str) -> None:
+        """Without the usual wait, for when the carer may have left and nothing will go on by itself."""
+        self._need = CarerNeed(reason, at_once=True)
+
     def leave_for_keyboard(self) -> None:
         """A session has a call of its own."""
         self._call.all_well()
+        self.window.touched = False
         self.window.turn_to(Page(""))
         self.window.vanish()
 
@@ -92,6 +99,9 @@ class Visit:
         except (SpellerError, OSError) as error:
             self.warn("That did not work", *explain(error).splitlines(), ways_on=self.ways_on)
         except Exception as error:
+            if problem := loading_problem(error):
+                self.warn("That did not work", *problem.splitlines(), ways_on=self.ways_on)
+                return
             with suppress(OSError):
                 traceback.print_exc()
             advice = "This is a fault in the speller. If it comes back, report these words:"
@@ -121,10 +131,10 @@ class Visit:
         if self.window.touched and self._call.banner:
             self.window.ignore_clicks(IGNORE_KEYS_S)
         if self.window.touched or self.mode == "stopped":
-            self.window.touched = False
+            self.window.touched, self._need = False, _NOT_TYPING
             self._call.all_well()
         else:
-            self._call.watch(local_clock(), CarerNeed(self._call.warning or _NOT_TYPING))
+            self._call.watch(local_clock(), CarerNeed(self._call.warning) if self._call.warning else self._need)
         self.window.show_banner(self._call.banner)
 
     def _stop_listening(self) -> None:

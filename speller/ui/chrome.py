@@ -14,6 +14,7 @@ RADIUS = 10
 FOOTER = 36
 BADGE_HEIGHT = 30
 _HINT_SIZE = 14
+_STATUS_SIZE = 19
 # Half the gap between hints, so that a finger that lands between two still presses one.
 _FINGER_SLACK = 4
 
@@ -65,7 +66,8 @@ def clicked_key(footer: QRect, hints: Hints, point: QPointF) -> CarerKey:
     return "continue"
 
 
-def draw_footer(painter: QPainter, area: QRectF, status: str, hints: Hints) -> None:
+def draw_footer(painter: QPainter, area: QRectF, status: str, hints: Hints, headroom: float = 0) -> None:
+    """A status that is too long for one line may use `headroom` pixels above the area."""
     u = area.height() / FOOTER
     face, middle = d.font(_HINT_SIZE * u), area.center().y()
     places = hint_places(area, hints)
@@ -76,7 +78,8 @@ def draw_footer(painter: QPainter, area: QRectF, status: str, hints: Hints) -> N
         d.write(painter, cap.left() + 7 * u, middle, hint.cap, face, d.MUTED)
         d.write(painter, cap.right() + 7 * u, middle, hint.action, face, d.MUTED)
     room = min((place.left() - 12 * u for place in places.values()), default=area.right())
-    d.write_fitted(painter, QRectF(0, 0, room, area.height()), status, 19 * u, d.TEXT)
+    top = -headroom if d.width_of(status, d.font(_STATUS_SIZE * u)) > room else 0
+    d.write_fitted(painter, QRectF(0, top, room, area.height() - top), status, _STATUS_SIZE * u, d.TEXT)
 
 
 def draw_banner(painter: QPainter, area: QRectF, banner: Banner, u: float) -> None:

@@ -18,6 +18,9 @@ _TOP = 14
 _WARNING = 24
 _PATCH = 64
 _BANNER = 760
+# Advice that is longer than two lines of that takes more of the text's room, rather than shrink.
+_BANNER_LETTERS = 125
+_WIDE_BANNER = 1080
 _WIDEST_KEY = 2.4
 _TALLEST_KEY = 1.15
 
@@ -90,13 +93,13 @@ class KeyboardScreen:
         heading = (view.text, view.goal, view.goal_position, view.badge, view.asleep, view.alarm)
         self._rest = []
         if view.banner:
-            banner = header.adjusted(header.width() - round(_BANNER * u), 0, 0, 0)
+            width = _WIDE_BANNER if len(view.banner.text) > _BANNER_LETTERS else _BANNER
+            banner = header.adjusted(header.width() - round(width * u), 0, 0, 0)
             header.setRight(banner.left() - round(8 * u))
             self._rest.append(get(banner, chrome.draw_banner, view.banner, u))
         self._rest += [
             get(header, text_panel.draw_text_panel, *heading),
-            get(warning, draw_warning, view.warning, u),
-            get(footer, chrome.draw_footer, view.status, self._hints),
+            get(warning.united(footer), _draw_foot, view.warning, view.status, self._hints, footer.height(), u),
         ]
         if view.notice:
             card = d.box(0, 0, 880 * u, 230 * u)
@@ -110,6 +113,16 @@ def _look(view: KeyboardView, index: int) -> Look:
     if index == view.cue:
         return "cue and chosen" if index == view.chosen else "cue"
     return "chosen" if index == view.chosen else "rest"
+
+
+def _draw_foot(
+    painter: QPainter, area: QRectF, warning: str, status: str, hints: chrome.Hints, footer_height: int, u: float
+) -> None:
+    """The warning above the footer. With no warning, a long status takes both rows, rather than shrink."""
+    split = area.height() - footer_height
+    draw_warning(painter, QRectF(0, 0, area.width(), split), warning, u)
+    painter.translate(0, split)
+    chrome.draw_footer(painter, QRectF(0, 0, area.width(), footer_height), status, hints, 0 if warning else split)
 
 
 def _draw_patch(painter: QPainter, area: QRectF, colour: str) -> None:

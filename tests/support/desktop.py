@@ -1,6 +1,6 @@
 """A carer at a real screen: `speller start` runs as a process of its own, and xdotool moves the mouse.
 
-Run as a module, this is that process. It adds only the carer's eyes: a file that says what the window shows.
+Run as a module, this is that process, with no supervisor. It adds only a file that says what the window shows.
 """
 
 import json
@@ -17,7 +17,7 @@ class Desktop:
     def __init__(self, environment, folder, *flags):
         self._environment = environment
         self._sight = folder / f"sight-{time.monotonic_ns()}.json"
-        command = [sys.executable, "-m", __name__, self._sight, "start", *flags]
+        command = [sys.executable, "-m", __name__, self._sight, "start", "--window", *flags]
         self.process = subprocess.Popen(command, env=environment, cwd=ROOT)
 
     def sight(self):

@@ -186,6 +186,7 @@ def test_a_new_typist_stays_awake_and_the_carer_is_told_at_once_when_no_response
     assert "No response to the flashes" in bed.view.banner.text
     bed.press("other")
     assert not bed.wait(CALL_AFTER_S - 1, lambda: bed.chimes.ringing)
+    assert "No response to the flashes" in bed.view.banner.text
     assert bed.wait(2, lambda: bed.chimes.ringing)
 
 

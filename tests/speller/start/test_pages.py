@@ -9,6 +9,7 @@ from PyQt5.QtGui import QDesktopServices
 from PyQt5.QtTest import QTest
 from PyQt5.QtWidgets import QAbstractButton, QLineEdit, QWidget
 
+from decoder.errors import SpellerError
 from decoder.files.config import load_settings
 from decoder.settings import CarerSettings, Settings
 from speller.home import User
@@ -193,3 +194,17 @@ def test_the_carer_is_called_to_a_window_that_is_left_showing_unless_the_cap_is_
     assert called_after(101)
     carer.click("Back", "Back", "Cap off")
     assert not called_after(1000)
+
+
+def test_a_keyboard_that_fails_calls_the_carer_at_once_and_says_why(launch, ann, rig, monkeypatch):
+    def refuse(*_):
+        raise SpellerError("The decoder cannot start.")
+
+    monkeypatch.setattr("speller.runs.typing.Typing.run", refuse)
+    monkeypatch.setattr("speller.output.alarm.Sounder.ring", lambda *_: None)
+    rig.stream(n_channels=2)
+    ann.mark_done("introduction")
+    ann.choose("screen", check_s=0)
+    carer = launch()
+    carer.sees("The decoder cannot start.")
+    assert carer.window.calling
