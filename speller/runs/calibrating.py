@@ -19,6 +19,7 @@ from decoder.signal.channels import find_channels
 from decoder.source import Source
 from speller.home import User
 from speller.keyboard.layouts import load_layout
+from speller.locales import calibration_sentence
 from speller.models import does_better
 from speller.runs.messages import tell
 from speller.runs.station import Run, Station
@@ -45,7 +46,8 @@ def copy_task(
     # A number of sequences has always meant a fixed length, and the paper preset keeps the paper's protocol.
     ends_itself = wanted.ends_itself and not (fixed or sequences) and preset == "default"
     sequences = min(wanted.sequences, BRIEF_SEQUENCES) if ends_itself else sequences or wanted.sequences
-    return CopyTask(load_layout(settings.keyboard), sentence or wanted.sentence, sequences, ends_itself=ends_itself)
+    layout = load_layout(settings.keyboard, settings.language.code)
+    return CopyTask(layout, sentence or calibration_sentence(settings), sequences, ends_itself=ends_itself)
 
 
 def objection(settings: Settings, source: Source, check: SignalCheck) -> str | None:
