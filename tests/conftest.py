@@ -5,6 +5,8 @@ from pathlib import Path
 import hypothesis
 import pytest
 
+from decoder.libraries import load_cpp_runtime
+
 ROOT = Path(__file__).resolve().parents[1]
 
 # Set before anything touches LSL, and inherited by every process that a test starts.
@@ -15,6 +17,8 @@ os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 sys.dont_write_bytecode = False
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+# pytest-qt imports PyQt5 before any test has imported the speller.
+load_cpp_runtime()
 
 hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 hypothesis.settings.load_profile("seeded")

@@ -75,7 +75,7 @@ def test_a_half_made_environment_is_rebuilt_once_with_a_cpu_torch_and_what_versi
     with subprocess.Popen(command, **options) as one, subprocess.Popen(command, **options) as two:
         outputs, chatter = zip(one.communicate(), two.communicate(), strict=True)
     assert outputs == ("['demo', '--text', 'A B']\n",) * 2, chatter
-    said, log = "".join(chatter), (root / ".venv" / "speller-setup.log").read_text()
+    said, log = "".join(chatter), (root / ".venv" / "speller-setup.log").read_text("utf-8")
     assert said.count("Setting up") == 1
     assert "Trying the newest" in said
     assert len(said.splitlines()) <= 11

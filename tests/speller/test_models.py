@@ -42,6 +42,6 @@ def test_a_learnt_model_gets_its_report_and_the_person_can_go_back(capsys):
         ("typing", True),
         ("calibration", False),
     ]
-    assert "own selections stand in" in (user.models / "model-20200102-090000.html").read_text()
+    assert "own selections stand in" in (user.models / "model-20200102-090000.html").read_text("utf-8")
     assert len(listed("--use", "3")) == 4
     assert user.current_model().read_bytes() == first.read_bytes()

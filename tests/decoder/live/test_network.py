@@ -48,7 +48,8 @@ def test_a_busy_port_is_refused_or_exchanged():
 
 
 def test_keys_are_private_and_never_overwritten(tmp_path):
-    assert {path.stat().st_mode & 0o777 for path in make_keys(tmp_path / "keys")} == {0o600}
+    modes = {path.stat().st_mode & 0o777 for path in make_keys(tmp_path / "keys")}
+    assert sys.platform == "win32" or modes == {0o600}
     with pytest.raises(SpellerError, match="already exists"):
         make_keys(tmp_path / "keys")
 
