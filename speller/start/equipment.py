@@ -9,8 +9,8 @@ from speller.start.pages.choosing import ChoicePage, Option
 from speller.start.pages.electrodes import ElectrodePage
 from speller.start.pages.sound import SoundPage
 from speller.start.pages.writing import WritingPage
-from speller.start.people import warn_of_seizures
-from speller.start.sites import move_lead
+from speller.start.people import show_languages, warn_of_seizures
+from speller.start.sites import RECOMMENDED, move_lead
 from speller.start.visit import Visit
 from speller.start.widgets import Action
 from speller.ui.application import choose_monitor, monitors
@@ -22,7 +22,14 @@ Step = Callable[[Visit, Action, Action], None]
 def set_up(visit: Visit, then: Action, back: Action) -> None:
     """All that a person needs once."""
     several_monitors = [show_monitors] if len(monitors()) > 1 else []
-    steps: list[Step] = [warn_of_seizures, show_amplifiers, *several_monitors, show_electrodes, show_sound]
+    steps: list[Step] = [
+        warn_of_seizures,
+        show_languages,
+        show_amplifiers,
+        *several_monitors,
+        show_electrodes,
+        show_sound,
+    ]
 
     def go_to(number: int) -> None:
         if number < 0:
@@ -76,20 +83,28 @@ def show_electrodes(visit: Visit, then: Action, back: Action) -> None:
         explanation = "For a place that the picture lacks. Write AUX for a lead that is not used."
         visit.show(WritingPage(f"The name of lead {lead + 1}", explanation, accept, again))
 
-    def reset() -> None:
-        relabel(())
+    def use(labels: tuple[str, ...]) -> None:
+        relabel(labels)
         again()
 
-    def ask_to_reset() -> None:
-        line = "Every lead goes back to the place that the amplifier or its maker gives it."
-        visit.tell("Reset the places?", line, ways_on={"Reset": reset}, back=again)
+    def offer_places() -> None:
+        lines = ["The maker's places are those that the amplifier or headset comes with."]
+        ways_on: dict[str, Action] = {"The maker's places": partial(use, ())}
+        if len(visit.listener().leads) == len(RECOMMENDED):
+            lines.insert(
+                0,
+                f"The best places for typing are {', '.join(RECOMMENDED)}. Choose them only if the electrodes can be "
+                "moved, and then put each where the picture shows it.",
+            )
+            ways_on = {"The best places": partial(use, RECOMMENDED), **ways_on}
+        visit.tell("Place all the leads", *lines, ways_on=ways_on, back=again)
 
-    page = ElectrodePage(visit.listener, relabel, rename, ask_to_reset, back)
+    page = ElectrodePage(visit.listener, relabel, rename, offer_places, back)
     page.main_button("Continue", then)
     visit.show(page)
 
 
 def show_sound(visit: Visit, then: Action, back: Action) -> None:
-    page = SoundPage(wording(visit.settings).sample, visit.settings.output.voice, back)
+    page = SoundPage(wording(visit.settings).sample, visit.settings, back)
     page.main_button("Continue", then)
     visit.show(page)

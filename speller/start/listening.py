@@ -40,13 +40,13 @@ class Listener:
         self.leads: tuple[Lead, ...] = ()
         self._judged = 0.0
         self._headset: Headset | None = None
+        self._amplifier: AmplifierSettings | None = None
         self._monitor: SignalMonitor | None = None
         # Labels are put on here, so that moving a lead does not mean connecting again.
         unlabelled = structs.replace(settings, amplifier=structs.replace(settings.amplifier, labels=()))
         try:
             self._headset = Headset(unlabelled) if settings.amplifier.board else None
-            amplifier = (self._headset.settings if self._headset else unlabelled).amplifier
-            self._monitor = SignalMonitor(amplifier, wait=False)
+            self._amplifier = (self._headset.settings if self._headset else unlabelled).amplifier
         except SpellerError as error:
             self.problem = without_commands(str(error))
 
@@ -61,8 +61,9 @@ class Listener:
         return structs.replace(settings, amplifier=structs.replace(settings.amplifier, stream=stream))
 
     def update(self, now: float, amplifier: AmplifierSettings) -> None:
-        if (monitor := self._monitor) is None:
+        if self._amplifier is None:
             return
+        monitor = self._monitor = self._monitor or SignalMonitor(self._amplifier, wait=False)
         monitor.update()
         labels = self._own_labels()
         fitting = len(amplifier.labels) in (0, len(labels))
@@ -82,10 +83,15 @@ class Listener:
                 Lead(one.label, one.grade, one.state[0].upper() + one.state[1:], one.advice) for one in check.channels
             )
 
-    def close(self) -> None:
+    def pause(self) -> None:
+        """Until the next `update`, so that hours of EEG do not pile up unread. A headset stays open."""
         if self._monitor:
             # It would wait for a search that is under way.
             threading.Thread(target=self._monitor.close).start()
+            self._monitor, self.verdict, self.problem = None, None, LISTENING
+
+    def close(self) -> None:
+        self.pause()
         if self._headset:
             self._headset.close()
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
+from speller.locales import saved_phrases
 from speller.start.pages.choosing import ChoicePage, Option
 from speller.start.pages.writing import WritingPage
 from speller.start.visit import Visit
@@ -25,7 +26,7 @@ class _List:
 
 def show_phrases(visit: Visit, back: Action) -> None:
     def read() -> tuple[str, ...]:
-        return visit.settings.keyboard.phrases
+        return saved_phrases(visit.settings.keyboard, visit.settings.language.code)
 
     def save(*phrases: str) -> None:
         visit.person.choose("keyboard", phrases=list(dict.fromkeys(filter(None, phrases))))

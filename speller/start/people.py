@@ -1,10 +1,11 @@
-"""Choosing or adding a person, and the warning that comes before their first flash."""
+"""Choosing or adding a person, their language, and the warning that comes before their first flash."""
 
 from collections.abc import Callable
 from functools import partial
 
 from decoder.errors import SpellerError
 from speller.home import User
+from speller.locales import LANGUAGES
 from speller.start.choices import list_people
 from speller.start.pages.choosing import ChoicePage, Option
 from speller.start.pages.writing import WritingPage
@@ -36,6 +37,27 @@ def choose_person(visit: Visit, then: Callable[[str], object], back: Action | No
     page.button("Add a person", add, WAY_ON, look="plain" if people else "main")
     if back is None:
         page.button("Close", visit.finish, WAY_BACK)
+    visit.show(page)
+
+
+def show_languages(visit: Visit, then: Action, back: Action) -> None:
+    present = visit.settings.language.code
+
+    def choose(code: str) -> None:
+        visit.person.choose("language", code=code)
+        if code != present:
+            # The old one would read the new language by the old one's rules.
+            visit.person.choose("output", voice="")
+        then()
+
+    options = [Option(name, partial(choose, code), chosen=code == present) for code, name in LANGUAGES.items()]
+    title = f"Which language does {visit.person.name} write in?"
+    explanation = (
+        "It sets the keys, the suggested words and the voice. The translations are model-written, so look them over. "
+        "This window stays in English."
+    )
+    page = ChoicePage(title, explanation, lambda: options, back, columns=3)
+    page.main_button("Continue", then)
     visit.show(page)
 
 

@@ -11,7 +11,7 @@ from speller.runs.station import Station, open_station
 from speller.runs.typing import Typing
 from speller.start.introduction import Introduction, wording
 from speller.start.listening import without_commands
-from speller.start.pages.message import PassingPage
+from speller.start.pages.message import ObstaclePage, PassingPage
 from speller.start.records import open_report
 from speller.start.visit import Visit
 from speller.start.widgets import Action
@@ -48,11 +48,18 @@ def offer_calibration(visit: Visit, home: Action) -> None:
 
 
 def _calibrate(visit: Visit, home: Action, *, more: bool) -> None:
-    settings, user, listener = visit.settings, visit.person.user, visit.listener()
-    if obstacle := (calibrating.objection(settings, *listener.verdict) if listener.verdict else listener.problem):
-        again: dict[str, Action] = {"Try again": partial(_calibrate, visit, home, more=more)}
-        visit.warn("The signal is not ready", without_commands(obstacle), ways_on=again, back=home)
-        return
+    def obstacle() -> str | None:
+        listener = visit.listener()
+        problem = calibrating.objection(visit.settings, *listener.verdict) if listener.verdict else listener.problem
+        return problem and without_commands(problem)
+
+    visit.mode = "waiting"
+    begin = partial(_copy_and_fit, visit, home, more=more)
+    visit.show(ObstaclePage("Calibration starts when the signal is good", obstacle, begin, home))
+
+
+def _copy_and_fit(visit: Visit, home: Action, *, more: bool) -> None:
+    settings, user = visit.settings, visit.person.user
     preset = settings.calibration.preset
     task = calibrating.copy_task(settings, preset)
     folder = user.last_calibration() if more else user.new_calibration()
@@ -125,6 +132,6 @@ def _keyboard(visit: Visit, *, take_focus: bool = True) -> Iterator[Station]:
 
 def _introduce(station: Station, text: tuple[str, ...]) -> bool:
     """Return whether to go on."""
-    with closing(Introduction(text, station.settings.output)) as introduction:
+    with closing(Introduction(text, station.settings)) as introduction:
         station.display.run(introduction)
     return not introduction.quit

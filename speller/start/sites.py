@@ -7,7 +7,7 @@ from typing import NamedTuple
 from decoder.signal.channels import find_channels
 
 # Where the P300 is usually read (Krusienski and others, 2008).
-RECOMMENDED = ("Fz", "Cz", "P3", "Pz", "P4", "PO7", "Oz", "PO8")
+RECOMMENDED = ("Fz", "Cz", "P3", "Pz", "P4", "PO7", "PO8", "Oz")
 
 # Each row from left to right, front to back, with where it is.
 _ROWS = (
@@ -15,7 +15,7 @@ _ROWS = (
     ("AF7 AF3 AFz AF4 AF8", "the hairline"),
     ("F7 F5 F3 F1 Fz F2 F4 F6 F8", "the front of the head"),
     ("FT7 FC5 FC3 FC1 FCz FC2 FC4 FC6 FT8", "the front of the top of the head"),
-    ("T7 C5 C3 C1 Cz C2 C4 C6 T8", "the line from ear to ear over the top"),
+    ("T7 C5 C3 C1 Cz C2 C4 C6 T8", "the top of the head, between the ears"),
     ("TP7 CP5 CP3 CP1 CPz CP2 CP4 CP6 TP8", "the back of the top of the head"),
     ("P7 P5 P3 P1 Pz P2 P4 P6 P8", "the crown, halfway from the top to the back"),
     ("PO7 PO3 POz PO4 PO8", "the back of the head"),

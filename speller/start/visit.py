@@ -91,6 +91,8 @@ class Visit:
         self.window.touched = False
         self.window.turn_to(Page(""))
         self.window.vanish()
+        if self._listener:
+            self._listener.pause()
 
     def attempt(self, action: Action) -> None:
         """Whatever goes wrong is shown, with a way on."""
@@ -114,6 +116,7 @@ class Visit:
         while page.pending and page is self.window.page:
             self.attempt(page.pending.popleft())
         if not self.window.closed:
+            self.attempt(self._keep_listening)
             self.attempt(lambda: self.window.page.tick(local_clock()))
         self._watch_over_typist()
 
@@ -136,6 +139,16 @@ class Visit:
         else:
             self._call.watch(local_clock(), CarerNeed(self._call.warning) if self._call.warning else self._need)
         self.window.show_banner(self._call.banner)
+
+    def _keep_listening(self) -> None:
+        """On every page, so that the verdict is fresh whenever it is asked for."""
+        try:
+            if self._listener:
+                self.listener()
+        except Exception:
+            # Or the error's page would be made anew at every step, and take no click.
+            self._stop_listening()
+            raise
 
     def _stop_listening(self) -> None:
         if self._listener:

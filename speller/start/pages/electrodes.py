@@ -26,7 +26,7 @@ class ElectrodePage(Page):
         listener: Callable[[], Listener],
         relabel: Callable[[tuple[str, ...]], object],
         rename: Callable[[tuple[str, ...], int], object],
-        reset: Action,
+        place_all: Action,
         back: Action,
     ) -> None:
         super().__init__("Electrodes", back=back)
@@ -41,7 +41,7 @@ class ElectrodePage(Page):
         self._pager = Pager(self, grid((_RIGHT, 126, _COLUMN, 304), 2, 4, 8), grid((_RIGHT, 438, _COLUMN, 56), 2, 1, 8))
         self._advice = self.place(Text("", 21), (_RIGHT, 500, _COLUMN, 112))
         first, second = grid((254, FOOT, 594, FOOT_HEIGHT), 2, 1)
-        self._reset = self.button("Reset the places", reset, first)
+        self._place_all = self.button("Place all the leads", place_all, first)
         self._move = self.button("", self._switch_moving, first)
         self._write = self.button("Write its name", lambda: rename(self._labels, self._selected or 0), second)
         self.tick(0.0)
@@ -53,7 +53,7 @@ class ElectrodePage(Page):
             self._selected, self._moving = None, False
         self.head.show_leads(leads, self._selected, free_places=self._moving)
         self._pager.offer([self._option(index, lead) for index, lead in enumerate(leads)])
-        self._reset.setVisible(self._selected is None)
+        self._place_all.setVisible(self._selected is None)
         self._move.setVisible(self._selected is not None)
         self._move.relabel("Leave it" if self._moving else "Move this lead")
         self._write.setVisible(self._moving)

@@ -53,6 +53,20 @@ class PassingPage(MessagePage):
             self._way_on()
 
 
+class ObstaclePage(Page):
+    """Shows the `obstacle` for as long as there is one, and `then` goes on."""
+
+    def __init__(self, title: str, obstacle: Callable[[], str | None], then: Action, back: Action) -> None:
+        super().__init__(title, back=back)
+        self._obstacle, self._then = obstacle, then
+
+    def tick(self, now: float) -> None:
+        if obstacle := self._obstacle():
+            self.explanation.say(obstacle, d.AMBER)
+        else:
+            self._then()
+
+
 class WaitingPage(Page, Generic[T]):
     """Hands the result of the work to `then`, or raises its error."""
 

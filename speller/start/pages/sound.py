@@ -1,5 +1,6 @@
 """Trying the two calls and the voice."""
 
+from decoder.settings import Settings
 from speller.session.sound_check import SoundTest
 from speller.start.voices import Speech
 from speller.start.widgets import INNER, LEFT, Action, Page, Text, grid
@@ -7,9 +8,9 @@ from speller.ui import drawing as d
 
 
 class SoundPage(Page):
-    def __init__(self, sample: str, voice: str, back: Action) -> None:
+    def __init__(self, sample: str, settings: Settings, back: Action) -> None:
         super().__init__("Try the sound", "Set the volume so that you will hear it from where you will be.", back)
-        self._sample, self._voice = sample, voice
+        self._sample, self._settings = sample, settings
         self._calls = SoundTest()
         self._speech: Speech | None = None
         left, right = grid((LEFT, 170, INNER, 150), 2, 1)
@@ -32,7 +33,7 @@ class SoundPage(Page):
 
     def _speak(self) -> None:
         self._hush()
-        self._speech = Speech(self._sample, self._voice)
+        self._speech = Speech(self._sample, self._settings)
 
     def _hush(self) -> None:
         if self._speech:

@@ -53,7 +53,7 @@ def test_a_new_person_clicks_through_to_a_spoken_sentence_and_the_next_launch_ne
         for button in ("Add a person", "J", "o", "Done"):
             carer.click(button)
         carer.sees("seizures")
-        for button in ("I understand", "SimulatedTypist", "Lead 2: Cz", "Continue", "Hear the voice"):
+        for button in ("I understand", "English", "SimulatedTypist", "Lead 2: Cz", "Continue", "Hear the voice"):
             carer.click(button)
         carer.wait_for(lambda _: "this is how i will sound" in said.read_text())
         for button in ("Continue", "Start typing"):

@@ -14,6 +14,7 @@ from decoder.files.config import load_settings
 from decoder.settings import CarerSettings, Settings
 from speller.home import User
 from speller.language import load_language
+from speller.locales import load_locale
 from speller.start import window
 from speller.start.choices import Person
 from speller.start.launch import Launch
@@ -88,7 +89,21 @@ def test_phrases_words_and_settings_are_changed_in_the_window(launch, ann):
 
     carer.click("Back", "Settings", "6 seconds", "Slow", "Small", "Colour")
     flash, screen = stored().flash, stored().screen
-    assert (flash.pause_s, flash.off_ms, screen.size, screen.style) == (6, 187.5, 0.6, "colour")
+    assert (flash.pause_s, flash.off_ms, screen.size, screen.style) == (6, 1.5 * Settings().flash.off_ms, 0.6, "colour")
+
+
+def test_the_language_sets_the_phrases_and_the_voice(launch, ann, tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    install_program(tmp_path, "espeak-ng", f'echo "$* $(cat)" >> {(said := tmp_path / "said")}')
+    ann.choose("output", voice="en-us")
+    spanish = load_locale("es")
+    carer = launch()
+    carer.click("Settings", "Language: English", "Español", "Back", "Saved phrases")
+    assert stored().language.code == "es"
+    assert set(spanish.phrases) < set(carer.showing())
+    carer.click("Back", "Try the sound", "Hear the voice")
+    carer.until(lambda: said.exists() and spanish.introduction.sample.lower() in said.read_text())
+    assert "-v es" in said.read_text()
 
 
 def test_leads_move_on_the_head_and_a_model_for_other_places_can_be_left_behind(launch, ann, rig, model):
@@ -162,7 +177,7 @@ def test_every_mistake_shows_in_the_window_with_a_way_on(launch, tmp_path, monke
     assert (folder / "choices-unreadable.json").read_text() == "{"
 
     monkeypatch.setattr("speller.start.equipment.AmplifierChoice", lambda *_: 1 / 0)
-    carer.click("I understand")
+    carer.click("I understand", "English")
     carer.sees("ZeroDivisionError")
     carer.click("Choose a person", "Ann")
     carer.sees("seizures")
@@ -194,6 +209,17 @@ def test_the_carer_is_called_to_a_window_that_is_left_showing_unless_the_cap_is_
     assert called_after(101)
     carer.click("Back", "Back", "Cap off")
     assert not called_after(1000)
+
+
+def test_a_calibration_waits_for_the_amplifier_and_then_starts_by_itself(launch, ann, rig, monkeypatch):
+    begun = []
+    monkeypatch.setattr("speller.start.sessions._copy_and_fit", lambda *_, more: begun.append(more))
+    carer = launch()
+    carer.click("Calibrate", "Start calibrating")
+    carer.sees("starts when the signal is good")
+    assert not begun
+    rig.stream(n_channels=2)
+    carer.until(lambda: begun)
 
 
 def test_a_keyboard_that_fails_calls_the_carer_at_once_and_says_why(launch, ann, rig, monkeypatch):
