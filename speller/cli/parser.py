@@ -98,7 +98,7 @@ def _build() -> argparse.ArgumentParser:
     command("shortcut", "starting:shortcut", "put an icon for `speller start` on the desktop")
 
     sub = command("demo", "demo:demo", "watch a simulated typist; needs no hardware", "--headless")
-    sub.add_argument("--text", default="HELLO WORLD", help="what it types")
+    sub.add_argument("--text", help="what it types, instead of a greeting in the keyboard's language")
     group = sub.add_mutually_exclusive_group()
     group.add_argument("--calibrate", action="store_true", help="show the training sentence too")
     group.add_argument("--learn", action="store_true", help="start from nothing, and learn while typing")
@@ -157,7 +157,7 @@ def _build() -> argparse.ArgumentParser:
 
     sub = command("simulate", "demo:simulate", "be a simulated amplifier, to try the other commands")
     sub.add_argument("--name", default="SimulatedTypist", help="the stream's name")
-    sub.add_argument("--text", default="HELLO WORLD", help="what it wants to type")
+    sub.add_argument("--text", help="what it wants to type, instead of a greeting in the keyboard's language")
     sub.add_argument(
         "--response", type=_amount, default=1.0, metavar="X", help="the evoked response's size; 0 for none"
     )

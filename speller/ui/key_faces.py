@@ -8,6 +8,7 @@ from PyQt5.QtGui import QImage, QImageReader, QPainter
 
 from decoder.errors import SpellerError
 from decoder.settings import ScreenSettings
+from speller.locales import load_locale
 from speller.text import keys
 from speller.ui import drawing as d
 from speller.ui.marks import draw_mark
@@ -20,8 +21,6 @@ _LIT_FILL = "#5b6577"
 # No saturated red: it is the colour most likely to provoke a seizure.
 _LIT_COLOURS = ("#35e07a", "#38c6ff", "#ffe14d", "#c9a0ff", "#ffab4d")
 _PICTURE_PIXELS = 1024
-# Too alike from across a room to go without their names.
-_SMALL_MARKS = {".": "full stop", ",": "comma", "'": "apostrophe", "-": "hyphen", ":": "colon", ";": "semicolon"}
 
 
 class KeyFaces:
@@ -29,23 +28,23 @@ class KeyFaces:
         self._colourful = settings.style == "colour"
         self._picture = _load_picture(settings.picture) if settings.style == "picture" else None
 
-    def draw_unlit(self, painter: QPainter, area: QRectF, key: str, look: Look) -> None:
+    def draw_unlit(self, painter: QPainter, area: QRectF, key: str, language: str, look: Look) -> None:
         kind = keys.kind(key)
         if look == "rest":
-            _draw_face(painter, area, key, _REST_FILL[kind], _REST_INK[kind])
+            _draw_face(painter, area, key, language, _REST_FILL[kind], _REST_INK[kind])
         elif look == "dimmed":
-            _draw_face(painter, area, key, _REST_FILL["empty"], d.LINE)
+            _draw_face(painter, area, key, language, _REST_FILL["empty"], d.LINE)
         elif look == "chosen":
-            _draw_face(painter, area, key, "#12402a", d.TEXT, edge=d.GREEN, bold=True)
+            _draw_face(painter, area, key, language, "#12402a", d.TEXT, edge=d.GREEN, bold=True)
         else:
-            _draw_face(painter, area, key, d.AMBER, d.BACKGROUND, edge=d.TEXT, bold=True)
+            _draw_face(painter, area, key, language, d.AMBER, d.BACKGROUND, edge=d.TEXT, bold=True)
         if "chosen" in look:
             side = _side(area)
             draw_mark(painter, QPointF(area.right() - 0.19 * side, 0.19 * side), 0.11 * side, "green")
 
-    def draw_lit(self, painter: QPainter, area: QRectF, key: str, row: int, column: int) -> None:
+    def draw_lit(self, painter: QPainter, area: QRectF, key: str, language: str, row: int, column: int) -> None:
         if self._picture is not None:
-            _draw_face(painter, area, keys.EMPTY, _LIT_FILL, d.TEXT)
+            _draw_face(painter, area, keys.EMPTY, language, _LIT_FILL, d.TEXT)
             shown = QRectF(
                 QPointF(), QRectF(self._picture.rect()).size().scaled(area.size(), Qt.AspectRatioMode.KeepAspectRatio)
             )
@@ -58,9 +57,9 @@ class KeyFaces:
         elif self._colourful:
             # No key shares its colour with a neighbour, diagonals included.
             colour = _LIT_COLOURS[(2 * row + column) % len(_LIT_COLOURS)]
-            _draw_face(painter, area, key, colour, d.BACKGROUND, bold=True)
+            _draw_face(painter, area, key, language, colour, d.BACKGROUND, bold=True)
         else:
-            _draw_face(painter, area, key, _LIT_FILL, "#ffffff", bold=True)
+            _draw_face(painter, area, key, language, _LIT_FILL, "#ffffff", bold=True)
 
 
 def _side(area: QRectF) -> float:
@@ -68,18 +67,19 @@ def _side(area: QRectF) -> float:
 
 
 def _draw_face(
-    painter: QPainter, area: QRectF, key: str, fill: str, ink: str, edge: str = "", bold: bool = False
+    painter: QPainter, area: QRectF, key: str, language: str, fill: str, ink: str, edge: str = "", bold: bool = False
 ) -> None:
     side = _side(area)
     d.panel(painter, area, fill, 0.12 * side, edge, 0.05 * side)
-    caption = keys.caption(key)
+    locale = load_locale(language)
+    caption = locale.caption(key)
     inside = area.adjusted(0.1 * side, 0.05 * side, -0.1 * side, -0.05 * side)
-    if caption in _SMALL_MARKS:
+    if caption in locale.mark_names:
         mark, name = QRectF(inside), QRectF(inside)
         mark.setHeight(0.72 * inside.height())
         name.setTop(mark.bottom() - 0.04 * side)
         d.write_fitted(painter, mark, caption, 0.62 * side, ink, d.CENTRE, bold=True)
-        d.write_fitted(painter, name, _SMALL_MARKS[caption], 0.2 * side, ink, d.CENTRE)
+        d.write_fitted(painter, name, locale.mark_names[caption], 0.2 * side, ink, d.CENTRE)
     elif keys.kind(key) == "character" and len(caption) <= 2:
         d.write_fitted(painter, inside, caption, 0.68 * side, ink, d.CENTRE, bold)
     else:

@@ -77,11 +77,12 @@ class KeyboardScreen:
         rects = key_rects(size, len(view.keys), view.columns, self._settings.size)
         for index, (key, rect) in enumerate(zip(view.keys, rects, strict=True)):
             # Asked for even when another look is showing, so that it is ready when the flashing starts.
-            resting = get(rect, self._faces.draw_unlit, key, "rest")
-            self._unlit.append(get(rect, self._faces.draw_unlit, key, _look(view, index)))
+            resting = get(rect, self._faces.draw_unlit, key, view.language, "rest")
+            self._unlit.append(get(rect, self._faces.draw_unlit, key, view.language, _look(view, index)))
             # A sleeper is spared the flashing of keys that do nothing.
             dark = view.asleep and keys.kind(key) == "empty"
-            self._lit.append(resting if dark else get(rect, self._faces.draw_lit, key, *divmod(index, view.columns)))
+            row, column = divmod(index, view.columns)
+            self._lit.append(resting if dark else get(rect, self._faces.draw_lit, key, view.language, row, column))
 
         side = self._patch_side(size)
         corner = QRect(size.width() - side, size.height() - side, side, side)
@@ -90,7 +91,7 @@ class KeyboardScreen:
         header = d.box(chrome.MARGIN * u, _TOP * u, size.width() - 2 * chrome.MARGIN * u, text_panel.HEIGHT * u)
         footer = chrome.footer_rect(size, kept_clear=side)
         warning = d.box(footer.left(), footer.top() - round(_WARNING * u), footer.width(), _WARNING * u)
-        heading = (view.text, view.goal, view.goal_position, view.badge, view.asleep, view.alarm)
+        heading = (view.text, view.goal, view.goal_position, view.badge, view.asleep, view.alarm, view.language)
         self._rest = []
         if view.banner:
             width = _WIDE_BANNER if len(view.banner.text) > _BANNER_LETTERS else _BANNER

@@ -5,6 +5,7 @@ import re
 from PyQt5.QtCore import QRectF, Qt
 from PyQt5.QtGui import QColor, QFont, QFontMetricsF, QPainter
 
+from speller.locales import load_locale
 from speller.ui import chrome
 from speller.ui import drawing as d
 
@@ -15,19 +16,27 @@ _TAIL_STEP = 400
 
 
 def draw_text_panel(
-    painter: QPainter, area: QRectF, text: str, goal: str, position: int | None, badge: str, asleep: bool, alarm: bool
+    painter: QPainter,
+    area: QRectF,
+    text: str,
+    goal: str,
+    position: int | None,
+    badge: str,
+    asleep: bool,
+    alarm: bool,
+    language: str,
 ) -> None:
-    u = area.height() / HEIGHT
+    u, say = area.height() / HEIGHT, load_locale(language).say
     d.panel(painter, area, _ALARM_FILL if alarm else d.PANEL, chrome.RADIUS * u)
     right, middle = area.right() - 18 * u, area.center().y()
     if badge:
         right = chrome.draw_badge(painter, right, middle, badge, d.BLUE, u) - 16 * u
     if asleep:
-        right = chrome.draw_badge(painter, right, middle, "ASLEEP", d.MUTED, u) - 16 * u
+        right = chrome.draw_badge(painter, right, middle, say("asleep_badge"), d.MUTED, u) - 16 * u
     if alarm:
         face = d.font(40 * u, bold=True)
-        right -= d.width_of("HELP NEEDED", face)
-        d.write(painter, right, middle, "HELP NEEDED", face, d.TEXT)
+        right -= d.width_of(say("alarm_badge"), face)
+        d.write(painter, right, middle, say("alarm_badge"), face, d.TEXT)
         right -= 24 * u
     left = 20 * u
     width = right - left
