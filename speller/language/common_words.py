@@ -4,13 +4,13 @@ import itertools
 import re
 from collections.abc import Collection, Iterator, Sequence
 
-from speller.language.vocabulary import END, START, Vocabulary, unaccented
+from speller.language.vocabulary import END, START, Vocabulary, begins_with, unaccented
 from speller.locales import Locale, Words
 
 # Chosen as about the size of the English vocabulary. Beyond it the lists are mostly names and misspellings.
 _SIZE = 60_000
-# A spelling that lacks accents is a mistake if the accented one is this many times commoner: TAMBIEN, NAO, COK.
-# Chosen so that real pairs stay, such as SI and SÍ, OU and OÙ, or WURDE and WÜRDE.
+# A spelling that lacks accents is a mistake if the accented one is this many times commoner: PAIS, NAO, COK.
+# Chosen so that real pairs stay, such as SERIA and SERÍA, CÔTE and CÔTÉ, or MOCHTE and MÖCHTE.
 _MISSPELT_RATIO = 20
 # Chosen: a message has some seven words.
 _ENDS_AFTER_A_WORD = 0.15
@@ -44,7 +44,7 @@ class CommonWords:
 
 def _typeable_words(locale: Locale) -> Iterator[tuple[str, float]]:
     """Words and their frequencies, commonest first, without numbers, emoji and other alphabets."""
-    # Importing it takes a fifth of a second, which English need not pay.
+    # English need not wait for this import.
     import wordfreq
 
     letters = "".join(filter(str.isalpha, locale.letters + locale.more_letters))
@@ -71,12 +71,14 @@ def _with_sharp_s(word: str, patterns: Sequence[re.Pattern[str]]) -> str:
 
 
 def _without_misspellings(frequencies: dict[str, float]) -> dict[str, float]:
-    misspelt = {
-        plain
-        for word, frequency in frequencies.items()
-        if (plain := unaccented(word)) != word and frequency > _MISSPELT_RATIO * frequencies.get(plain, 0.0)
-    }
-    return {word: frequency for word, frequency in frequencies.items() if word not in misspelt}
+    """The words come commonest first, and stay so."""
+    commonest: dict[str, str] = {}
+    kept = {}
+    for word, frequency in frequencies.items():
+        usual = commonest.setdefault(unaccented(word), word)
+        if not (frequencies[usual] > _MISSPELT_RATIO * frequency and begins_with(usual, word)):
+            kept[word] = frequency
+    return kept
 
 
 def _join_elisions(frequencies: dict[str, float], locale: Locale) -> None:

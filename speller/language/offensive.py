@@ -23,7 +23,7 @@ _WORDS = """
     WANKED WANKER WANKING WETBACK WHITEY WHORE WHOREHOUSE WHORING WOG WOP WTF YID
 """
 _ANYWHERE = re.compile(_STEMS)
-_IN_ENGLISH = re.compile(f"(?:{'|'.join(_WORDS.split())})S?(?:'S|'LL|'D)?")
+_IN_ENGLISH = re.compile(f"(?:{'|'.join(_WORDS.split())})S?")
 
 
 class Offensive:
@@ -37,11 +37,12 @@ class Offensive:
 
     def holds(self, word: str) -> bool:
         """For a word in capitals."""
-        # People swear in English in every language, and in Turkish its capital i has a dot.
-        as_english = word.replace("İ", "I")
-        if _ANYWHERE.search(as_english):
-            return True
-        if self._known and word not in self._harmless and _IN_ENGLISH.fullmatch(as_english):
-            return True
         # An apostrophe joins on an article or a suffix.
-        return any(self._own.fullmatch(part) for part in word.split("'") if part)
+        return any(self._holds_part(part) for part in word.split("'") if part and part not in self._harmless)
+
+    def _holds_part(self, part: str) -> bool:
+        # People swear in English in every language, and in Turkish its capital i has a dot.
+        as_english = part.replace("İ", "I")
+        if _ANYWHERE.search(as_english) or self._own.fullmatch(part):
+            return True
+        return self._known and bool(_IN_ENGLISH.fullmatch(as_english))

@@ -19,6 +19,8 @@ _MARKS = regex.compile(f"{_MARK}+")
 _WORD_ENDING = regex.compile(rf"(?r)[\p{{L}}\p{{N}}'{_MARK}]*", regex.VERSION1)
 _LAST_LETTER = regex.compile(rf"(?r)\p{{L}}{_MARK}*")
 _GRAPHEME = regex.compile(r"\X")
+# Soft hyphens and marks of direction, which come unseen with pasted text.
+_INVISIBLE = regex.compile(r"[\xad\u061c\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069]")
 # Chosen: in Turkish a third of the two are dotless, while a few Turkish names in another language come nowhere near.
 _DOTLESS_SHARE = 0.1
 
@@ -37,7 +39,7 @@ def as_typed(text: str, *, dotted_i: bool = False) -> str:
     No two words become one: ß does not turn into SS, and with `dotted_i` nor does i into I.
     Text that is spelt so already stays as it is, whatever its language.
     """
-    text = composed(plain_spaces(text)).replace("\N{RIGHT SINGLE QUOTATION MARK}", "'")
+    text = composed(_INVISIBLE.sub("", plain_spaces(text))).replace("\N{RIGHT SINGLE QUOTATION MARK}", "'")
     # Outside Turkish, lowering İ leaves an i and a second dot.
     text = text.replace("i\N{COMBINING DOT ABOVE}", "İ").replace("ß", CAPITAL_SHARP_S)
     if dotted_i:
