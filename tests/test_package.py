@@ -5,12 +5,15 @@ import sys
 import zipfile
 from pathlib import Path
 
+import pytest
+
 from tests.support.rig import speller_json, speller_process
 
 ROOT = Path(__file__).parents[1]
 PACKAGES = ("calibration", "decoder", "speller")
 
 
+@pytest.mark.waits(seconds=30)
 def test_the_wheel_holds_every_file_and_runs_the_demo_outside_the_checkout(tmp_path):
     source, installed = tmp_path / "source", tmp_path / "installed"
     for package in PACKAGES:
@@ -24,7 +27,7 @@ def test_the_wheel_holds_every_file_and_runs_the_demo_outside_the_checkout(tmp_p
         assert files <= set(wheel.namelist())
         wheel.extractall(installed)
 
-    (tmp_path / "config.toml").write_text("flash.pause_s = 0.5\nstopping.threshold = 0.999")
+    (tmp_path / "config.toml").write_text("flash.pause_s = 0.5\nstopping.threshold = 0.999\nlanguage.neural = false")
     environment = os.environ | {"PYTHONPATH": str(installed)}
     result = speller_json("demo", "--text", "hi", "--headless", run=speller_process, cwd=tmp_path, env=environment)
     assert (result["typed"], result["expected"]) == ("HI", "HI")

@@ -68,7 +68,7 @@ def test_electrode_pops_in_calibration_cost_next_to_nothing():
 
 
 @pytest.mark.parametrize(
-    ("n_channels", "sfreq", "seconds"), [(1, 32, 0.8), (2, 2048, 0.8), (3, 250, 2.0), (2, 21.3, 1.5), (64, 32, 0.4)]
+    ("n_channels", "sfreq", "seconds"), [(1, 32, 0.8), (2, 2048, 0.8), (3, 250, 2.0), (2, 21.3, 1.5), (64, 16, 0.5)]
 )
 def test_any_montage_rate_and_epoch_length_works(n_channels, sfreq, seconds):
     shape = {"n_channels": n_channels, "sfreq": sfreq, "seconds": seconds, "size": 2.5}

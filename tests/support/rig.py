@@ -1,6 +1,7 @@
 """Real streams, sockets and processes for one test, with names that no other test shares."""
 
 import functools
+import gc
 import io
 import json
 import signal
@@ -48,6 +49,8 @@ def speller(*arguments, cwd="."):
             code = main(list(map(str, arguments)))
         except SystemExit as stopped:
             code = stopped.code
+    # As the end of a process would, take away the command's streams. The next command's may have the same names.
+    gc.collect()
     # A user would see these too.
     shown = [one for one in warned if issubclass(one.category, UserWarning | RuntimeWarning | FutureWarning)]
     errors.writelines(f"{one.filename}: {one.category.__name__}\n  {one.message}\n" for one in shown)
@@ -76,6 +79,15 @@ def gone(process):
         return True
 
 
+class ThriftyStreaming(Streaming):
+    """Sends 32 packets a second, as many headsets do. The usual 128 would cost more CPU than the code under test."""
+
+    def start(self):
+        hardware = self.amplifier.hardware
+        hardware.packet = max(hardware.packet, round(hardware.true_sfreq / 32))
+        super().start()
+
+
 class Rig(ExitStack):
     def __init__(self, folder):
         super().__init__()
@@ -85,7 +97,7 @@ class Rig(ExitStack):
 
     def stream(self, **options):
         defaults = {"name": self.name, "network": self.settings.network, "response": CLEAR, "seed": 1}
-        streaming = Streaming(Simulation(**defaults | options))
+        streaming = ThriftyStreaming(Simulation(**defaults | options))
         self.callback(streaming.stop)
         return streaming
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import psutil
 import pylsl
+import pytest
 from benchmarks.live_rig import wait_for
 from msgspec.structs import replace
 
@@ -22,6 +23,7 @@ from speller.session.trials import Session
 from tests.support.rig import QUICK
 
 
+@pytest.mark.waits(seconds=25)
 def test_what_was_learnt_survives_a_kill_and_the_recordings_replay(rig, capsys):
     settings = replace(rig.settings, keyboard=KeyboardSettings(layout="plain"))
     markers, streaming = MarkerOutlet(settings.network.markers), rig.stream(text="HELP", response=4)
@@ -45,7 +47,8 @@ def test_what_was_learnt_survives_a_kill_and_the_recordings_replay(rig, capsys):
         until(lambda: streaming.amplifier.listening)
         session.press("pause")
         saved = Path(until(lambda: link.status and link.status.model))
-        assert not any("torch" in mapping.path for mapping in psutil.Process(link.pid).memory_maps())
+        # macOS does not show another process's libraries.
+        assert psutil.MACOS or not any("torch" in mapping.path for mapping in psutil.Process(link.pid).memory_maps())
         psutil.Process(link.pid).kill()
         typed = len(task.text)
         until(lambda: link.restarts and len(task.text) >= typed + 2)

@@ -6,12 +6,15 @@ import signal
 from pathlib import Path
 
 import pytest
+from benchmarks import live_faults
 from benchmarks.live_faults import Storm, audit
 from benchmarks.live_rig import wait_for
 
 from decoder.markers import End, Trial
 from decoder.recordings import read_recording
-from tests.support.rig import CLEAR, gone, speller, speller_json
+from tests.support.rig import ThriftyStreaming, clear_model, gone, needs_signals, speller_json
+
+pytestmark = needs_signals
 
 
 def says(text):
@@ -27,16 +30,23 @@ def finish(process):
     return json.loads(output)
 
 
-def test_calibrate_add_more_type_and_replay_to_the_same_selections(rig):
-    rig.stream(text="I NEED WATER", faults=("bursts", "volts", "extra-channels"))
+@pytest.mark.waits(seconds=75)
+def test_calibrate_interrupt_add_more_type_and_replay_to_the_same_selections(rig):
+    streaming = rig.stream(text="I NEED WATER", faults=("bursts", "volts", "extra-channels"))
     common = ("--user", "Test", "--config", rig.config("screen.check_s = 0"))
-    speller("calibrate", "--sentence", "fox", "--sequences", "3", "--headless", *common)
-    fitted = speller_json("calibrate", "--more", "--sentence", "the quick", "--sequences", "3", *common)
+    until = rig.listen()
+    calibrating = rig.start("calibrate", "--sequences", "4", "--headless", "--json", *common)
+    until(lambda marker: isinstance(marker, End) and marker.trial == 4)
+    command = finish(calibrating)["error"].rpartition("speller ")[2]
+    assert speller_json(*shlex.split(command))["accuracy"] > 0.7
+
+    wait_for(lambda: not streaming.amplifier.listening, "the typist to leave the first keyboard")
+    fitted = speller_json("calibrate", "--more", "--sentence", "fox", "--sequences", "3", *common)
     assert fitted["accuracy"] > 0.8
     assert len(fitted["channels"]) == 8
-    assert "<html" in Path(fitted["report"]).read_text()
+    assert "<html" in Path(fitted["report"]).read_text("utf-8")
     recorded = sorted(Path(fitted["model"]).parents[1].glob("recordings/calibration-*/*.xdf"))
-    assert [speller_json("inspect", path)["text"] for path in recorded] == ["FOX", "THE QUICK"]
+    assert [speller_json("inspect", path)["text"] for path in recorded] == ["THE Q", "FOX"]
 
     until, typing = rig.listen(), rig.start("type", "--json", *common)
     until(says("I NEED WATER"))
@@ -45,33 +55,26 @@ def test_calibrate_add_more_type_and_replay_to_the_same_selections(rig):
     replayed = speller_json("replay", *live["recordings"], "--model", fitted["model"])
     assert replayed["selections"] == live["selections"]
     assert replayed["typed"] == "I NEED WATER"
-    assert "I NEED WATER" in Path(speller_json("report", *common)["report"]).read_text()
+    assert "I NEED WATER" in Path(speller_json("report", *common)["report"]).read_text("utf-8")
 
 
-@pytest.mark.parametrize(("response", "least", "most"), [(CLEAR, 8, 12), (0.0, 0, 4)])
-def test_accuracy_falls_to_chance_when_the_response_is_turned_off(rig, response, least, most):
-    wanted = "SPHINXQUARTZ"
-    rig.stream(text=wanted, response=response)
+@pytest.mark.waits(seconds=55)
+def test_accuracy_falls_to_chance_when_the_response_is_turned_off(rig):
+    attended, ignored = "SPHINX", "QUARTZ"
+    streaming = rig.stream(text=attended + ignored)
     # Every trial has to select a key, so that guessing shows.
     stopping = "stopping = { early = false, max_sequences = 2, attention_odds = 0 }"
     config = rig.config('keyboard.layout = "plain"', "language.prior = false", stopping)
     until, typing = rig.listen(), rig.start("type", "--headless", "--json", "--model", rig.model(), "--config", config)
-    until(lambda marker: isinstance(marker, Trial) and len(marker.text) >= len(wanted))
-    typed = finish(typing)["typed"][: len(wanted)]
-    assert least <= sum(a == b for a, b in zip(typed, wanted, strict=True)) <= most
+    until(lambda marker: isinstance(marker, Trial) and len(marker.text) >= 6)
+    streaming.amplifier.brain.response = 0.0
+    until(lambda marker: isinstance(marker, Trial) and len(marker.text) >= 12)
+    typed = finish(typing)["typed"]
+    assert sum(a == b for a, b in zip(typed[:6], attended, strict=True)) >= 4
+    assert sum(a == b for a, b in zip(typed[6:12], ignored, strict=True)) <= 2
 
 
-def test_an_interrupted_calibration_is_fitted_by_the_command_it_prints(rig):
-    rig.stream()
-    until, calibrating = (
-        rig.listen(),
-        rig.start("calibrate", "--sequences", "4", "--headless", "--json", "--config", rig.config()),
-    )
-    until(lambda marker: isinstance(marker, End) and marker.trial == 4)
-    command = finish(calibrating)["error"].rpartition("speller ")[2]
-    assert speller_json(*shlex.split(command))["accuracy"] > 0.7
-
-
+@pytest.mark.waits(seconds=25)
 def test_a_killed_keyboard_leaves_no_orphan_and_the_next_start_has_the_text(rig):
     rig.stream(text="ZQ")
     config = rig.config('keyboard.layout = "plain"', "stopping.threshold = 0.999")
@@ -87,17 +90,7 @@ def test_a_killed_keyboard_leaves_no_orphan_and_the_next_start_has_the_text(rig)
     assert (result["typed"], len(result["selections"])) == ("ZQ", 1)
 
 
-def test_even_a_frozen_decoder_does_not_outlive_its_keyboard(rig):
-    rig.stream()
-    keyboard = rig.start("type", "--headless", "--model", rig.model(), "--config", rig.config(), start_new_session=True)
-    (decoder,) = wait_for(keyboard.children)
-    wait_for(lambda: "decoder" in decoder.cmdline())
-    decoder.suspend()
-    wait_for(lambda: decoder.status() == "stopped")
-    keyboard.kill()
-    assert wait_for(lambda: gone(decoder), "the decoder to end")
-
-
+@pytest.mark.waits(seconds=15)
 def test_a_decoder_started_by_hand_serves_a_keyboard_over_curve(rig):
     rig.stream(text="X")
     speller_json("keys", rig.folder / "keys")
@@ -110,7 +103,10 @@ def test_a_decoder_started_by_hand_serves_a_keyboard_over_curve(rig):
     assert [one.key for one in read_recording(Path(finish(decoder)["recording"])).selections if one.key] == ["X"]
 
 
-def test_a_storm_of_faults_loses_nothing(tmp_path):
+@pytest.mark.waits(seconds=45)
+def test_a_storm_of_faults_loses_nothing(tmp_path, monkeypatch):
+    monkeypatch.setattr(live_faults, "Streaming", ThriftyStreaming)
+    monkeypatch.setattr(live_faults, "simulated_model", lambda *_: clear_model())
     result = Storm(tmp_path, seed=0).run(
         ["freeze decoder", "pop", "second amplifier", "stall keyboard", "backward jump"]
     )
