@@ -24,6 +24,10 @@ class MarkerOutlet:
         self.newest += 1
         self._outlet.push_sample([encode_marker(kind(run=self.run, n=self.newest, **fields))], lsl_stamp(time))
 
+    def close(self) -> None:
+        """Take the stream away now. Left to the garbage collector, it would pass for a second keyboard."""
+        del self._outlet
+
 
 def lsl_stamp(time: float) -> float:
     """liblsl takes a stamp of exactly 0 to mean now."""

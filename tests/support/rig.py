@@ -7,6 +7,7 @@ import json
 import signal
 import subprocess
 import sys
+import time
 import warnings
 from contextlib import ExitStack, chdir, redirect_stderr, redirect_stdout
 
@@ -134,6 +135,10 @@ class Rig(ExitStack):
         self.callback(inlet.close)
 
         def until(test):
-            return wait_for(lambda: next((one for _, one in inlet.pull() if test(one)), None), "a marker", 120)
+            def heard():
+                time.sleep(0.04)  # Each pull is costly, and the inlet keeps what comes meanwhile.
+                return next((one for _, one in inlet.pull() if test(one)), None)
+
+            return wait_for(heard, "a marker", 120)
 
         return until

@@ -61,3 +61,10 @@ def test_a_frozen_keyboard_gives_way_to_a_new_one(rig, monkeypatch):
     frozen.suspend()
     new = MarkerOutlet(rig.name)
     wait_for(lambda: new.send(Hello, pylsl.local_clock()) or (inlet.pull() and inlet.run == new.run))
+
+
+def test_a_closed_keyboard_is_no_rival_to_the_next(rig):
+    first = MarkerOutlet(rig.name)
+    first.close()
+    second = MarkerOutlet(rig.name)
+    assert [info.source_id() for info in streams.list_streams() if info.name() == rig.name] == [second.run]
