@@ -16,6 +16,9 @@ from speller.language.word_lists import add_file_text
 from speller.locales import Locale, load_locale
 from speller.text.writing import has_dotted_i
 
+# As in "word,count".
+_HEADINGS = 2
+
 
 def load_language(settings: LanguageSettings, words_file: Path | None, words_text: str = "") -> LanguageModel:
     """Load the language in `settings.file`, or else that of `settings.code`.
@@ -32,7 +35,9 @@ def load_language(settings: LanguageSettings, words_file: Path | None, words_tex
         return LanguageModel(general, _conversation(locale), user, Offensive(locale))
     counts = Counts()
     add_file_text(counts, text, dotted_i=dotted_i)
-    if all(word.isdigit() for word in counts.vocabulary.frequencies):
+    # A table that has lost its column of words still has its headings among the numbers.
+    n_numbers = sum(word.isdigit() for word in counts.vocabulary.frequencies)
+    if len(counts.vocabulary.frequencies) - n_numbers <= min(n_numbers, _HEADINGS):
         raise SpellerError(
             f"{settings.file} has no words. The language file needs running text, or a word and its count a line."
         )

@@ -27,7 +27,7 @@ def test_accented_words_are_found_from_plain_keys(tmp_path):
     assert spanish.key_prior(("N", "Ñ"), "NI")[1] > 0.7
 
 
-@pytest.mark.parametrize("text", ["", "# nothing\n\n", "?!", "12\n34"])
+@pytest.mark.parametrize("text", ["", "# nothing\n\n", "?!", "12\n34", "word,count\n,120\n,45\n,7"])
 def test_a_file_without_words_is_refused(tmp_path, text):
     with pytest.raises(SpellerError, match="has no words"):
         load(tmp_path, text)
