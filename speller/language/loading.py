@@ -14,10 +14,12 @@ from speller.language.offensive import Offensive
 from speller.language.user_words import UserWords
 from speller.language.word_lists import add_file_text
 from speller.locales import Locale, load_locale
-from speller.text.writing import has_dotted_i
+from speller.text.writing import CAPITAL_SHARP_S, has_dotted_i
 
 # As in "word,count".
 _HEADINGS = 2
+# Chosen so that STRASSE is seldom offered beside STRAẞE, and takes over once SS has been typed.
+_DOUBLE_S_SHARE = 0.1
 
 
 def load_language(settings: LanguageSettings, words_file: Path | None, words_text: str = "") -> LanguageModel:
@@ -41,7 +43,16 @@ def load_language(settings: LanguageSettings, words_file: Path | None, words_tex
         raise SpellerError(
             f"{settings.file} has no words. The language file needs running text, or a word and its count a line."
         )
+    if CAPITAL_SHARP_S not in locale.more_letters:
+        _add_double_s_spellings(counts)
     return LanguageModel(None, counts, user, Offensive(None if locale.code == "en" else locale))
+
+
+def _add_double_s_spellings(counts: Counts) -> None:
+    """Someone whose keyboard has no ß types SS."""
+    for word, count in counts.vocabulary.frequencies.items():
+        if CAPITAL_SHARP_S in word:
+            counts.add_entry([word.replace(CAPITAL_SHARP_S, "SS")], _DOUBLE_S_SHARE * count)
 
 
 def _conversation(locale: Locale) -> Counts:

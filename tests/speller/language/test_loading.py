@@ -27,6 +27,12 @@ def test_accented_words_are_found_from_plain_keys(tmp_path):
     assert spanish.key_prior(("N", "Ñ"), "NI")[1] > 0.7
 
 
+def test_sharp_s_is_found_from_double_s(tmp_path):
+    german = load(tmp_path, "großartig 20\nklein 30\n")
+    assert german.predict("GRO").best_words(1) == ("GROẞARTIG",)
+    assert german.predict("GROSSA").best_words(1) == ("GROSSARTIG",)
+
+
 @pytest.mark.parametrize("text", ["", "# nothing\n\n", "?!", "12\n34", "word,count\n,120\n,45\n,7"])
 def test_a_file_without_words_is_refused(tmp_path, text):
     with pytest.raises(SpellerError, match="has no words"):
