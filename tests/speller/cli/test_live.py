@@ -31,9 +31,10 @@ def finish(process):
 
 
 @pytest.mark.waits(seconds=75)
-def test_calibrate_interrupt_add_more_type_and_replay_to_the_same_selections(rig):
+def test_calibrate_interrupt_add_more_type_and_replay_to_the_same_selections(rig, monkeypatch):
+    monkeypatch.setattr("speller.cli.calibrating._RESULT_S", 0.2)
     streaming = rig.stream(text="I NEED WATER", faults=("bursts", "volts", "extra-channels"))
-    common = ("--user", "Test", "--config", rig.config("screen.check_s = 0"))
+    common = ("--user", "Test", "--config", rig.config("screen.check_s = 0", "keyboard.reading_s = 0"))
     until = rig.listen()
     calibrating = rig.start("calibrate", "--sequences", "4", "--headless", "--json", *common)
     until(lambda marker: isinstance(marker, End) and marker.trial == 4)
