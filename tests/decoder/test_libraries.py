@@ -12,6 +12,9 @@ import pytest
 from decoder import libraries
 from decoder.errors import SpellerError
 from decoder.libraries import load_cpp_runtime, load_library, loading_problem
+from speller.runs.calibrating import record
+from speller.runs.messages import explain
+from tests.support.rig import refusal, speller_process
 
 OLD_RUNTIME = "[WinError 1114] A dynamic link library (DLL) initialization routine failed. Error loading c10.dll"
 
@@ -33,6 +36,21 @@ def test_torch_without_a_current_cpp_runtime_names_it(broken):
     broken("torch", OSError(OLD_RUNTIME), "win32")
     with pytest.raises(SpellerError, match=r"^torch.*WinError 1114.*\n.*Visual C\+\+ Redistributable.*$"):
         load_library("torch")
+
+
+def test_a_torch_that_does_not_load_is_named_before_the_calibration_and_the_disk_is_not_blamed(broken, tmp_path):
+    broken("torch", OSError(OLD_RUNTIME), "win32")
+    # With no station, any attempt to flash would fail in another way.
+    with pytest.raises(SpellerError, match="Redistributable"):
+        record(None, None, tmp_path, 0.0)
+    with pytest.raises(OSError, match="WinError") as raised:
+        importlib.import_module("torch")
+    assert "Redistributable" in explain(raised.value)
+
+
+def test_a_command_names_a_liblsl_that_does_not_load(tmp_path):
+    (junk := tmp_path / "liblsl").write_text("not a library")
+    assert refusal("check", run=speller_process, env=os.environ | {"PYLSL_LIB": str(junk)}).startswith("LSL")
 
 
 @pytest.mark.parametrize(("glibc", "remedy"), [("2.31", "this Linux has 2.31"), ("2.35", "Install it again")])
@@ -70,6 +88,15 @@ def test_windows_loads_the_systems_cpp_runtime_and_goes_on_without_one(monkeypat
     monkeypatch.setattr(ctypes, "CDLL", absent)
     load_cpp_runtime()
     assert "msvcp140.dll" in asked
+
+
+def test_the_cpp_runtime_is_loaded_before_qt():
+    code = "import sys, decoder.libraries as libraries\n"
+    code += "libraries.load_cpp_runtime = lambda: print('Qt is loaded:', 'PyQt5' in sys.modules)\n"
+    code += "import speller.ui.probe, PyQt5"
+    assert (
+        subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "Qt is loaded: False\n"
+    )
 
 
 @pytest.mark.parametrize(("liblsl_loads", "code", "lines"), [(True, 0, 0), (False, 1, 2)])
