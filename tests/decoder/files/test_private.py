@@ -1,3 +1,5 @@
+import sys
+
 import pytest
 
 from decoder.errors import SpellerError
@@ -7,7 +9,9 @@ from decoder.files.private import dated_path, open_append, write_atomic
 def test_files_and_their_new_folders_are_for_the_owner_alone(tmp_path):
     write_atomic(tmp_path / "a" / "b" / "model", b"1")
     open_append(tmp_path / "a" / "c" / "log").close()
-    assert [path.name for path in (tmp_path / "a").rglob("*") if path.stat().st_mode & 0o077] == []
+    open_to_others = [path.name for path in (tmp_path / "a").rglob("*") if path.stat().st_mode & 0o077]
+    # Windows has no such mode bits.
+    assert sys.platform == "win32" or open_to_others == []
 
 
 def test_nothing_is_overwritten_and_nothing_is_left_behind(tmp_path):

@@ -67,7 +67,7 @@ def test_the_words_of_the_body_and_harmless_neighbours_are_suggested(word):
 
 def test_an_obscenity_is_suggested_once_the_person_has_used_it(tmp_path):
     assert "SHIT" in suggested("SHIT. OH SHI")
-    (tmp_path / "language.txt").write_text("Det är slut. Oh fuck.")
+    (tmp_path / "language.txt").write_text("Det är slut. Oh fuck.", "utf-8")
     language = load_language(LanguageSettings(file=str(tmp_path / "language.txt")), None)
     assert "SLUT" in suggested("SL", language)
     assert not suggested("OH FU", language)
