@@ -2,6 +2,7 @@
 
 import os
 import sys
+import time
 from argparse import Namespace
 from contextlib import closing
 
@@ -15,6 +16,7 @@ from speller.output.sounds import CARER_CALL
 from speller.start.supervisor import supervise
 from speller.ui.probe import display_problem
 
+_POLL_S = 0.05
 _KEEPS_CRASHING = (
     "The speller keeps crashing, so the typist cannot call for help.\n"
     "Close other programs, or restart the computer, and start it again. The message is kept."
@@ -72,5 +74,10 @@ def _announce(problem: str) -> None:
 
     from speller.ui.application import application
 
-    application()
-    QMessageBox.critical(None, "Speller", problem)
+    qt = application()
+    box = QMessageBox(QMessageBox.Icon.Critical, "Speller", problem)
+    box.show()
+    # Qt's own loop would be deaf to Ctrl-C.
+    while box.isVisible():
+        qt.processEvents()
+        time.sleep(_POLL_S)

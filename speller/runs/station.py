@@ -137,5 +137,8 @@ def open_station(settings: Settings, *, headless: bool, badge: str = "", take_fo
     if badge and not headless and (problem := display_problem()):
         tell(f"{problem}\nRunning headless.")
         headless = True
-    with closing(Terminal() if headless else open_window(settings.screen, take_focus=take_focus)) as display:
+    with (
+        closing(markers),
+        closing(Terminal() if headless else open_window(settings.screen, take_focus=take_focus)) as display,
+    ):
         yield Station(settings, display, markers, badge)

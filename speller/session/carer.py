@@ -52,7 +52,7 @@ class CarerCall:
         if self._ringing_for:
             return Banner("Carer needed. Any key or click stops the sound.", self._ringing_for, urgent=True)
         if self._answered_for:
-            return Banner("Why you were called", self._answered_for)
+            return Banner("Why the carer was called", self._answered_for)
         return _CAP_OFF if self.cap_off else None
 
     @property

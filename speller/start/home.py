@@ -11,7 +11,7 @@ from speller.start import sessions
 from speller.start.countdown import Countdown, Mode
 from speller.start.equipment import show_amplifiers, show_electrodes, show_sound
 from speller.start.everyday import show_settings
-from speller.start.listening import LISTENING, LOOKING, Listener, without_commands
+from speller.start.listening import LISTENING, LOOKING, Lead, Listener, without_commands
 from speller.start.lists import show_phrases, show_words
 from speller.start.pages.home import HomePage
 from speller.start.records import show_models, show_report
@@ -31,6 +31,11 @@ _MODES: dict[Mode, str] = {
 def show_home(visit: Visit, change_person: Callable[[Action], object], *, afresh: bool = False) -> None:
     """`change_person` is given the way back. With `afresh`, typing starts from nothing and not from their model."""
     _Home(visit, change_person, afresh)
+
+
+def _leads_of(typing: Typing | None) -> list[Lead]:
+    """Where the electrodes were last time, for an amplifier that is not on yet."""
+    return [Lead(label, "unused") for label in typing.model.channels] if typing and typing.model else []
 
 
 def _about_signal(listener: Listener) -> str:
@@ -115,7 +120,7 @@ class _Home:
             return
         notes = (obstacle or _about_signal(listener), _MODES[visit.mode], self._monitor_note())
         advice = " ".join(filter(None, notes))
-        page.report(listener.leads, *self._status(obstacle), advice)
+        page.report(listener.leads or _leads_of(typing), *self._status(obstacle), advice)
         page.start.relabel("Start afresh" if self._model_in_the_way else "Start typing", look="main")
         page.cap_off.setEnabled(visit.mode != "stopped")
         page.wait.setEnabled(visit.mode == "automatic")

@@ -17,6 +17,7 @@ from speller.session.signal_check import JUDGE_S, LEAST_S, SignalMonitor
 
 LOOKING = "Looking for the amplifier."
 LISTENING = "Listening to the electrodes."
+_NOT_FOUND = ("No stream is called", "No EEG stream")
 # A sentence that names a flag, a command or a setting.
 _FOR_A_TERMINAL = re.compile(r"--\w|`|\[\w+\] \w")
 
@@ -65,7 +66,8 @@ class Listener:
             return
         monitor = self._monitor = self._monitor or SignalMonitor(self._amplifier, wait=False)
         monitor.update()
-        labels = self._own_labels()
+        # With the amplifier off, the picture still has to show where the electrodes go.
+        labels = self._own_labels() or amplifier.labels or tuple(lead.label for lead in self.leads)
         fitting = len(amplifier.labels) in (0, len(labels))
         labels = (amplifier.labels or labels) if fitting else labels
         self.problem = self._absence(monitor, now)
@@ -107,8 +109,9 @@ class Listener:
             return LISTENING if monitor.seconds < LEAST_S else None
         if monitor.inlet.source is None and (self._headset or monitor.inlet.opening):
             return LOOKING
-        if monitor.inlet.source is None:
-            return f"Switch the amplifier on and start its program, or choose another. {without_commands(problem)}"
+        if problem.startswith(_NOT_FOUND):
+            name = self.connection["stream"] or "The amplifier"
+            return f"{name} is not found. Switch it on and start its program, or choose another amplifier."
         return without_commands(problem)
 
 

@@ -5,6 +5,7 @@ from contextlib import closing, contextmanager
 from functools import partial
 
 from decoder.errors import SpellerError
+from decoder.libraries import load_library
 from speller.home import display_delay_ms
 from speller.runs import calibrating
 from speller.runs.station import Station, open_station
@@ -55,7 +56,12 @@ def _calibrate(visit: Visit, home: Action, *, more: bool) -> None:
 
     visit.mode = "waiting"
     begin = partial(_copy_and_fit, visit, home, more=more)
-    visit.show(ObstaclePage("Calibration starts when the signal is good", obstacle, begin, home))
+
+    def await_signal(_: object) -> None:
+        visit.show(ObstaclePage("Calibration starts when the signal is good", obstacle, begin, home))
+
+    # Loaded now, because the keyboard's window would freeze on it.
+    visit.wait_for("Getting ready to calibrate", partial(load_library, "torch"), await_signal, home)
 
 
 def _copy_and_fit(visit: Visit, home: Action, *, more: bool) -> None:

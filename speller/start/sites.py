@@ -15,12 +15,14 @@ _ROWS = (
     ("AF7 AF3 AFz AF4 AF8", "the hairline"),
     ("F7 F5 F3 F1 Fz F2 F4 F6 F8", "the front of the head"),
     ("FT7 FC5 FC3 FC1 FCz FC2 FC4 FC6 FT8", "the front of the top of the head"),
-    ("T7 C5 C3 C1 Cz C2 C4 C6 T8", "the top of the head, between the ears"),
+    ("T7 C5 C3 C1 Cz C2 C4 C6 T8", "the line that runs over the top from ear to ear"),
     ("TP7 CP5 CP3 CP1 CPz CP2 CP4 CP6 TP8", "the back of the top of the head"),
     ("P7 P5 P3 P1 Pz P2 P4 P6 P8", "the crown, halfway from the top to the back"),
     ("PO7 PO3 POz PO4 PO8", "the back of the head"),
     ("O1 Oz O2", "the back of the head, just above the bump"),
 )
+# A longer row than this runs down the sides of the head.
+_SHORT_ROW = 5
 
 
 class Site(NamedTuple):
@@ -42,6 +44,8 @@ def _row_sites(row: int, names: list[str], where: str) -> list[Site]:
         x = outwards * math.sin(ring_angle)
         y = midline_y + outwards**2 * (math.cos(ring_angle) - midline_y)
         side = "in the middle" if not outwards else "on the left" if outwards < 0 else "on the right"
+        if abs(outwards) == 1 and len(names) > _SHORT_ROW:
+            side = f"low down {side}"
         sites.append(Site(name, x, y, f"{where}, {side}"))
     return sites
 

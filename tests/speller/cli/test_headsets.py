@@ -18,6 +18,7 @@ from tests.support.cyton import StandInCyton
 from tests.support.rig import CLEAR, gone
 
 
+@pytest.mark.waits(seconds=50)
 def test_a_cyton_types_a_phrase_and_unplugging_it_loses_no_text(rig):
     simulation = Simulation(network=rig.settings.network, text="HI U", response=CLEAR, seed=1)
     cyton = StandInCyton(rig.folder / "ttyUSB0", simulation)

@@ -36,6 +36,7 @@ network.address = "tcp://127.0.0.1:*"
 QUIT = (1220, 698)
 
 
+@pytest.mark.waits(seconds=45)
 @pytest.mark.skipif(not shutil.which("xdotool"), reason="xdotool is not installed")
 def test_a_new_person_clicks_through_to_a_spoken_sentence_and_the_next_launch_needs_no_click(tmp_path, rig):
     said, flashed, config, lsl = (tmp_path / name for name in ("said", "flashed", "quick.toml", "lsl.cfg"))
