@@ -27,7 +27,8 @@ def test_the_wheel_holds_every_file_and_runs_the_demo_outside_the_checkout(tmp_p
         assert files <= set(wheel.namelist())
         wheel.extractall(installed)
 
-    (tmp_path / "config.toml").write_text("flash.pause_s = 0.5\nstopping.threshold = 0.999\nlanguage.neural = false")
+    quick = "flash.pause_s = 0.5\nkeyboard.reading_s = 0\nlanguage.neural = false"
+    (tmp_path / "config.toml").write_text(f"{quick}\nstopping.threshold = 0.999")
     environment = os.environ | {"PYTHONPATH": str(installed)}
     result = speller_json("demo", "--text", "hi", "--headless", run=speller_process, cwd=tmp_path, env=environment)
     assert (result["typed"], result["expected"]) == ("HI", "HI")

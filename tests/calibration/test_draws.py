@@ -1,6 +1,3 @@
-import subprocess
-import sys
-
 import numpy as np
 import pytest
 
@@ -17,8 +14,3 @@ def test_collapsed_weights_become_equal_and_the_collapse_is_still_reported():
     log_weights, effective = importance_weights(np.r_[50.0, np.zeros(1999)])
     assert np.exp(log_weights) == pytest.approx(np.full(2000, 1 / 2000))
     assert effective == pytest.approx(1)
-
-
-def test_draws_need_no_torch():
-    script = "import sys, calibration.draws; sys.exit('torch' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0

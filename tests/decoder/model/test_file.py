@@ -39,7 +39,7 @@ def test_a_model_comes_back_the_same(tmp_path, preset):
 
 
 def test_loading_and_scoring_need_no_torch(saved):
-    code = "import sys, numpy, calibration.training, decoder.model as m;"
+    code = "import sys, numpy, calibration.draws, calibration.training, decoder.model as m;"
     code += "m.Model.load(sys.argv[1]).predict_proba(numpy.ones((1, 6, 4, 26))); sys.exit('torch' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code, saved]).returncode == 0
 

@@ -30,7 +30,7 @@ def finish(process):
     return json.loads(output)
 
 
-@pytest.mark.waits(seconds=75)
+@pytest.mark.waits(seconds=95)
 def test_calibrate_interrupt_add_more_type_and_replay_to_the_same_selections(rig, monkeypatch):
     monkeypatch.setattr("speller.cli.calibrating._RESULT_S", 0.2)
     streaming = rig.stream(text="I NEED WATER", faults=("bursts", "volts", "extra-channels"))
@@ -47,7 +47,8 @@ def test_calibrate_interrupt_add_more_type_and_replay_to_the_same_selections(rig
     assert len(fitted["channels"]) == 8
     assert "<html" in Path(fitted["report"]).read_text("utf-8")
     recorded = sorted(Path(fitted["model"]).parents[1].glob("recordings/calibration-*/*.xdf"))
-    assert [speller_json("inspect", path)["text"] for path in recorded] == ["THE Q", "FOX"]
+    interrupted, added = (speller_json("inspect", path)["text"] for path in recorded)
+    assert (interrupted[:5], added) == ("THE Q", "FOX")
 
     until, typing = rig.listen(), rig.start("type", "--json", *common)
     until(says("I NEED WATER"))

@@ -81,6 +81,7 @@ def test_a_files_unnamed_channels_take_the_saved_labels(model, words, tmp_path):
     assert speller_json(*command, cwd=tmp_path)["typed"] == "WATER"
 
 
+@pytest.mark.waits(seconds=15)
 def test_bigp3bci(data, tmp_path):
     train, test = (sorted(data.glob(f"bigp3bci/*{kind}*.edf")) for kind in ("Train", "Test"))
     fitted = speller_json("fit", *train, "-o", tmp_path / "model.npz")
