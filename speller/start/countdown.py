@@ -9,7 +9,7 @@ from speller.session.signal_check import LEAST_S, TIME_TO_MEND
 Mode = Literal["automatic", "waiting", "stopped"]
 
 # Measured: about this long passes with the keyboard up and still while its decoder starts. It is part of the wait.
-_DECODER_START_S = 3.0
+_DECODER_START_S = 4.0
 
 
 class Countdown:

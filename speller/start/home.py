@@ -24,7 +24,7 @@ from speller.ui.application import monitor_warning
 _MODES: dict[Mode, str] = {
     "automatic": "",
     "waiting": "Choose Start typing when you are ready.",
-    "stopped": "Nobody will be called. The message is kept.",
+    "stopped": "Nobody will be called until you choose Start typing. The message is kept.",
 }
 
 
@@ -115,7 +115,9 @@ class _Home:
         typing, obstacle = self._readiness(listener)
         to_mend = any(lead.grade == "red" for lead in listener.leads)
         self._countdown.update(now, good=not obstacle and visit.mode == "automatic", to_mend=to_mend)
-        if typing and not obstacle and (self._asked or self._countdown.left <= 0):
+        # The keyboard must not take the place of a button that the carer is about to click.
+        due = self._countdown.left <= 0 and not visit.window.reaching
+        if typing and not obstacle and (self._asked or due):
             sessions.type_freely(visit, typing, self._again)
             return
         notes = (obstacle or _about_signal(listener), _MODES[visit.mode], self._monitor_note())
@@ -148,6 +150,8 @@ class _Home:
             return ("Waiting for you" if self._visit.mode == "waiting" else "Resting"), d.TEXT
         if obstacle:
             return "Typing starts when the signal is good", d.TEXT if obstacle in (LISTENING, LOOKING) else d.AMBER
+        if self._visit.window.reaching and not self._asked:
+            return "Typing starts when the mouse is still", d.GREEN
         if self._asked or self._countdown.left <= 0:
             return "Getting the keyboard ready", d.GREEN
         return f"Typing starts in {math.ceil(self._countdown.left)} s", d.GREEN

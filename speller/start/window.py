@@ -20,6 +20,8 @@ from speller.ui.screen_saver import screen_kept_on
 _TICK_S = 0.1
 # Chosen: a double click's second half must not press whatever the next page has in the same place.
 SETTLE_S = 0.35
+# Chosen: a hand that has stopped the mouse on a button clicks within this time.
+_REACH_S = 2.0
 _PRESSES = (QEvent.Type.MouseButtonPress, QEvent.Type.MouseButtonDblClick, QEvent.Type.KeyPress)
 
 
@@ -46,7 +48,7 @@ class StartWindow(QWidget):
         super().__init__()
         self.closed = self.touched = False
         self.page = Page("")
-        self._deaf_until = -math.inf
+        self._deaf_until = self._pointer_moved = -math.inf
         self._while_showing = ExitStack()
         self._banner = _CallBanner(self)
         self._banner.hide()
@@ -58,6 +60,11 @@ class StartWindow(QWidget):
     @property
     def takes_clicks(self) -> bool:
         return bool(local_clock() >= self._deaf_until)
+
+    @property
+    def reaching(self) -> bool:
+        """Whether the mouse is on its way to something."""
+        return bool(local_clock() < self._pointer_moved + _REACH_S)
 
     @property
     def calling(self) -> bool:
@@ -124,6 +131,8 @@ class StartWindow(QWidget):
             application().removeEventFilter(self)
 
     def eventFilter(self, watched: QObject | None, event: QEvent | None) -> bool:
+        if event and event.type() == QEvent.Type.MouseMove:
+            self._pointer_moved = local_clock()
         if event is None or event.type() not in _PRESSES:
             return False
         self.touched = True

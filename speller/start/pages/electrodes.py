@@ -12,6 +12,7 @@ from speller.ui import drawing as d
 
 _RIGHT, _COLUMN = 660, 580
 _HOW = "Put each electrode where the picture shows it. Choose one to read where it goes, or to move it."
+_UNPLACED = "The amplifier does not say where its leads are. Choose each and move it to its place, or just continue."
 _REFERENCE = "The reference and ground leads are not shown. They usually go on the earlobes, or behind the ears."
 
 
@@ -60,7 +61,7 @@ class ElectrodePage(Page):
         if self._moving:
             self._how.say("Choose the place on the head where this lead really is. Blue places type best.", d.BLUE)
         else:
-            self._how.say(_HOW, d.SOFT)
+            self._how.say(_UNPLACED if leads and not any(find_sites(self._labels)) else _HOW, d.SOFT)
         if self._selected is None:
             problems = listener.verdict[1].problems if listener.verdict else (listener.problem or "",)
             self._advice.say(" ".join(problems[:2]) or _REFERENCE, d.AMBER if problems else d.MUTED)

@@ -213,12 +213,27 @@ def test_the_carer_is_called_to_a_window_that_is_left_showing_unless_the_cap_is_
 
 def test_a_calibration_waits_for_the_amplifier_and_then_starts_by_itself(launch, ann, rig, monkeypatch):
     begun = []
+    monkeypatch.setattr("speller.start.sessions.load_library", lambda _: None)
     monkeypatch.setattr("speller.start.sessions._copy_and_fit", lambda *_, more: begun.append(more))
     carer = launch()
     carer.click("Calibrate", "Start calibrating")
     carer.sees("starts when the signal is good")
     assert not begun
     rig.stream(n_channels=2)
+    carer.until(lambda: begun)
+
+
+def test_the_countdown_waits_for_a_moving_mouse(launch, ann, rig, monkeypatch):
+    begun = []
+    monkeypatch.setattr("speller.start.sessions.type_freely", lambda *_: begun.append(True))
+    monkeypatch.setattr(window, "_REACH_S", 1000)
+    ann.choose("screen", check_s=0)
+    carer = launch()
+    QTimer.singleShot(0, lambda: QTest.mouseMove(carer.window.windowHandle(), carer.window.rect().center()))
+    rig.stream(n_channels=2)
+    carer.sees("when the mouse is still")
+    assert not begun
+    monkeypatch.setattr(window, "_REACH_S", 0)
     carer.until(lambda: begun)
 
 
