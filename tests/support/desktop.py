@@ -29,7 +29,7 @@ class Desktop:
         deadline = time.monotonic() + 180
         while not (result := condition(sight := self.sight())):
             assert time.monotonic() < deadline, sight
-            time.sleep(0.02)
+            time.sleep(0.05)
         return result
 
     def sees(self, words):
@@ -72,5 +72,5 @@ if __name__ == "__main__":
 
     eyes = QTimer(application())
     eyes.timeout.connect(lambda: _look(sys.argv[1]))
-    eyes.start(50)
+    eyes.start(100)
     sys.exit(main(sys.argv[2:]))

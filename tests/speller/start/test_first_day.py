@@ -41,7 +41,7 @@ QUIT = (1220, 698)
 def test_a_new_person_clicks_through_to_a_spoken_sentence_and_the_next_launch_needs_no_click(tmp_path, rig):
     said, flashed, config, lsl = (tmp_path / name for name in ("said", "flashed", "quick.toml", "lsl.cfg"))
     said.touch()
-    install_program(tmp_path, "espeak-ng", f"cat >> {said}; echo >> {said}")
+    install_program(tmp_path, "espeak-ng", f"cat >> '{said}'; echo >> '{said}'")
     config.write_text(QUICKLY)
     with xvfb_environment() as environment, ExitStack() as stack:
         # A session of its own keeps other tests' streams out of the list.

@@ -55,7 +55,7 @@ class Carer:
 @pytest.fixture
 def launch(monkeypatch):
     monkeypatch.setattr(window, "SETTLE_S", 0)
-    monkeypatch.setattr(window, "_TICK_S", 0.005)
+    monkeypatch.setattr(window, "_TICK_S", 0.02)
     with ExitStack() as stack:
         yield lambda read_settings=Settings: Carer(stack.enter_context(closing(Launch(read_settings))))
 
@@ -94,7 +94,8 @@ def test_phrases_words_and_settings_are_changed_in_the_window(launch, ann):
 
 def test_the_language_sets_the_phrases_and_the_voice(launch, ann, tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", str(tmp_path))
-    install_program(tmp_path, "espeak-ng", f'echo "$* $(cat)" >> {(said := tmp_path / "said")}')
+    said = tmp_path / "said"
+    install_program(tmp_path, "espeak-ng", f"echo \"$* $(cat)\" >> '{said}'")
     ann.choose("output", voice="en-us")
     spanish = load_locale("es")
     carer = launch()
@@ -188,7 +189,8 @@ def test_every_mistake_shows_in_the_window_with_a_way_on(launch, tmp_path, monke
 def test_the_carer_is_called_to_a_window_that_is_left_showing_unless_the_cap_is_off(launch, ann, tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", str(tmp_path))
     monkeypatch.setattr("speller.start.visit.IGNORE_KEYS_S", 0)
-    install_program(tmp_path, "espeak-ng", f"cat >> {(said := tmp_path / 'said')}")
+    said = tmp_path / "said"
+    install_program(tmp_path, "espeak-ng", f"cat >> '{said}'")
     clock = [0.0]
     monkeypatch.setattr("speller.start.visit.local_clock", lambda: clock[0])
     carer = launch(lambda: replace(Settings(), carer=CarerSettings(call_after_s=100)))
@@ -223,29 +225,21 @@ def test_a_calibration_waits_for_the_amplifier_and_then_starts_by_itself(launch,
     carer.until(lambda: begun)
 
 
-def test_the_countdown_waits_for_a_moving_mouse(launch, ann, rig, monkeypatch):
-    begun = []
-    monkeypatch.setattr("speller.start.sessions.type_freely", lambda *_: begun.append(True))
-    monkeypatch.setattr(window, "_REACH_S", 1000)
-    ann.choose("screen", check_s=0)
-    carer = launch()
-    QTimer.singleShot(0, lambda: QTest.mouseMove(carer.window.windowHandle(), carer.window.rect().center()))
-    rig.stream(n_channels=2)
-    carer.sees("when the mouse is still")
-    assert not begun
-    monkeypatch.setattr(window, "_REACH_S", 0)
-    carer.until(lambda: begun)
-
-
-def test_a_keyboard_that_fails_calls_the_carer_at_once_and_says_why(launch, ann, rig, monkeypatch):
+def test_typing_waits_for_a_moving_mouse_and_a_keyboard_that_fails_calls_at_once(launch, ann, rig, monkeypatch):
     def refuse(*_):
         raise SpellerError("The decoder cannot start.")
 
     monkeypatch.setattr("speller.runs.typing.Typing.run", refuse)
     monkeypatch.setattr("speller.output.alarm.Sounder.ring", lambda *_: None)
-    rig.stream(n_channels=2)
+    monkeypatch.setattr(window, "_REACH_S", 1000)
     ann.mark_done("introduction")
     ann.choose("screen", check_s=0)
     carer = launch()
+    QTimer.singleShot(0, lambda: QTest.mouseMove(carer.window.windowHandle(), carer.window.rect().center()))
+    rig.stream(n_channels=2)
+    carer.sees("when the mouse is still")
+    assert not carer.window.calling
+
+    monkeypatch.setattr(window, "_REACH_S", 0)
     carer.sees("The decoder cannot start.")
     assert carer.window.calling

@@ -23,7 +23,8 @@ def heard(tmp_path, monkeypatch):
     """A desktop, and a Python that only writes its arguments to the file that is returned."""
     (tmp_path / "Desktop").mkdir()
     (programs := tmp_path / "my programs").mkdir()
-    install_program(programs, "python", f"printf '%s\\n' \"$@\" > {tmp_path}/part; mv {tmp_path}/part {tmp_path}/heard")
+    part, whole = tmp_path / "part", tmp_path / "heard"
+    install_program(programs, "python", f"printf '%s\\n' \"$@\" > '{part}'; mv '{part}' '{whole}'")
     monkeypatch.setattr(sys, "executable", str(programs / "python"))
     monkeypatch.setenv("PATH", f"{programs}{os.pathsep}{os.environ['PATH']}")
     monkeypatch.setenv("HOME", str(tmp_path))
@@ -62,7 +63,7 @@ def test_windows_gets_a_link_to_the_python_that_has_no_console(heard, tmp_path, 
     programs = tmp_path / "my programs"
     (programs / "pythonw.exe").touch()
     told = '"$SPELLER_PROGRAM" "$SPELLER_ARGUMENTS" "$SPELLER_ICON"'
-    install_program(programs, "powershell", f"printf '%s\\n' {told} > {heard}; printf 'Zoë/Speller.lnk\\r\\n'")
+    install_program(programs, "powershell", f"printf '%s\\n' {told} > '{heard}'; printf 'Zoë/Speller.lnk\\r\\n'")
     (link,) = make_shortcut(["--config", r"D:\my files\config.toml"], home, "win32")
     program, arguments, icon = heard.read_text().splitlines()
     assert (str(link), program) == ("Zoë/Speller.lnk", str(programs / "pythonw.exe"))

@@ -26,7 +26,8 @@ def test_only_a_crash_starts_the_window_again_and_not_for_ever(tmp_path, monkeyp
 
 def test_a_window_that_keeps_crashing_calls_the_carer(tmp_path, monkeypatch, capsys):
     monkeypatch.setenv("PATH", str(tmp_path))
-    install_program(tmp_path, "espeak-ng", f"cat >> {(said := tmp_path / 'said')}")
+    said = tmp_path / "said"
+    install_program(tmp_path, "espeak-ng", f"cat >> '{said}'")
     install_program(tmp_path, "python", "kill -KILL $$")
     monkeypatch.setattr(sys, "executable", str(tmp_path / "python"))
     monkeypatch.setattr(starting, "display_problem", lambda: None)

@@ -1,6 +1,7 @@
 import shutil
 import subprocess
 import sys
+from urllib.parse import quote
 
 import pytest
 from PyQt5.QtCore import Q_CLASSINFO, QObject, pyqtSlot
@@ -32,7 +33,7 @@ def test_the_desktop_is_asked_to_keep_the_screen_on(qtbot, tmp_path_factory, mon
             return 1
 
     folder = tmp_path_factory.mktemp("bus")
-    (folder / "config").write_text(BUS.format(path=folder / "socket"))
+    (folder / "config").write_text(BUS.format(path=quote(str(folder / "socket"))))
     command = ["dbus-daemon", f"--config-file={folder / 'config'}", "--print-address"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as daemon:
         try:
