@@ -14,6 +14,7 @@ from decoder.errors import SpellerError
 from decoder.libraries import load_cpp_runtime, load_library, loading_problem
 from speller.runs.calibrating import record
 from speller.runs.messages import explain
+from speller.ui.probe import plugin_folder
 from tests.support.rig import refusal, speller_process
 
 OLD_RUNTIME = "[WinError 1114] A dynamic link library (DLL) initialization routine failed. Error loading c10.dll"
@@ -106,3 +107,14 @@ def test_set_up_loads_the_real_liblsl(tmp_path, liblsl_loads, code, lines):
     command = [sys.executable, Path(__file__).parents[2] / "scripts" / "check_library.py", "LSL"]
     done = subprocess.run(command, env=environment, capture_output=True, text=True)
     assert (done.returncode, len(done.stderr.splitlines())) == (code, lines)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a symbolic link")
+def test_qt_finds_its_plugins_under_a_folder_named_outside_latin_1(tmp_path, monkeypatch):
+    (folder := tmp_path / "Жена 妻").mkdir()
+    (folder / "PyQt5").symlink_to(Path(plugin_folder()).parents[1])
+    monkeypatch.setenv("PYTHONPATH", str(folder), prepend=os.pathsep)
+    code = "from decoder.settings import ScreenSettings; from speller import ui; import PyQt5\n"
+    code += "ui.open_window(ScreenSettings()).close(); print('Жена' in PyQt5.__file__)"
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert done.stdout == "True\n", done.stderr
