@@ -12,9 +12,11 @@ from threadpoolctl import threadpool_limits
 from calibration.detection import responds
 from calibration.mislabelled import mislabelled_characters
 from calibration.presets import Fitted, Progress
+from decoder.arrays import Floats
 from decoder.errors import SpellerError
 from decoder.estimation.examples import MIN_HALF_SEQUENCES, Examples, checked_examples
 from decoder.estimation.guarding import channel_rms
+from decoder.estimation.neighbours import neighbour_share
 from decoder.estimation.validation import validate
 from decoder.markers import FlashTiming
 from decoder.model import Model
@@ -162,7 +164,14 @@ def fit_unjudged(
         timing=timing,
         left_out=tuple(left_out),
         experience=_experience(examples) if preset == "default" else None,
+        neighbour_share=_neighbour_share(fitted.held_out, guarded) if preset == "default" else 0.0,
     )
+
+
+def _neighbour_share(held_out: Floats, examples: Examples) -> float:
+    if not examples.in_key_order:
+        return 0.0
+    return neighbour_share(held_out, examples.is_target.astype(float), examples.present)
 
 
 def _experience(examples: Examples) -> Experience:

@@ -4,6 +4,7 @@ from typing import Annotated, NamedTuple
 
 import msgspec
 from msgspec import Meta, Struct
+from msgspec.structs import replace
 
 from decoder.stopping import StopRule
 
@@ -48,10 +49,14 @@ class Trial(_Marker, frozen=True, kw_only=True, tag="trial"):
     stop: StopRule | None = None
     # Earlier trials whose selection the typist has just taken back, so that they are not learnt as right.
     retracted: Annotated[tuple[Count, ...], Meta(max_length=MAX_KEYS)] = ()
+    # What selecting each key wrongly would cost; see `StopRule.judge`. With them, attention lasts from trial to trial.
+    costs: tuple[Weight, ...] | None = None
 
     def __post_init__(self) -> None:
         if self.prior is not None and (len(self.prior) != len(self.keys) or not any(self.prior)):
             raise ValueError("the prior needs one weight a key, not all zero")
+        if self.costs is not None and len(self.costs) != len(self.keys):
+            raise ValueError("the costs need one number a key")
         if self.target is not None and self.target >= len(self.keys):
             raise ValueError("the target is not one of the keys")
 
@@ -83,7 +88,14 @@ class Stamped(NamedTuple):
     marker: Marker
 
 
+class _AsSent(Struct):
+    """Shows which fields a trial's rule really had."""
+
+    stop: dict[str, object]
+
+
 _decoder = msgspec.json.Decoder(Marker)
+_as_sent_decoder = msgspec.json.Decoder(_AsSent)
 
 
 def encode_marker(marker: Marker) -> str:
@@ -96,6 +108,9 @@ def decode_marker(text: str | bytes) -> Marker | None:
         return None
     try:
         marker: Marker = _decoder.decode(text)
+        if isinstance(marker, Trial) and marker.stop and "least_confidence" not in _as_sent_decoder.decode(text).stop:
+            # Release 1 had no such limit, and its recordings must replay to the selections that were made.
+            marker = replace(marker, stop=replace(marker.stop, least_confidence=0.0))
     except (msgspec.DecodeError, UnicodeError, RecursionError):
         return None
     return marker if marker.v == VERSION else None

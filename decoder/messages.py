@@ -33,7 +33,7 @@ class Revision(Struct, frozen=True, kw_only=True):
 
 
 class Selection(_Message, frozen=True, kw_only=True, tag="selection"):
-    """A trial's outcome. `key` and `index` are None when nobody attended. Repeated until the trial's end marker."""
+    """A trial's outcome. `key` and `index` are None if it selected nothing. Repeated until the trial's end marker."""
 
     run: str
     trial: int
@@ -43,6 +43,10 @@ class Selection(_Message, frozen=True, kw_only=True, tag="selection"):
     flashes: int
     probabilities: tuple[float, ...] = ()
     revisions: tuple[Revision, ...] = ()
+    # With no key: whether somebody did attend, but no one key became likely enough.
+    undecided: bool = False
+    # With no key: the trials just before whose selections turn out to have come as the typist looked away.
+    withdrawn: tuple[int, ...] = ()
 
 
 class Status(_Message, frozen=True, kw_only=True, tag="status"):

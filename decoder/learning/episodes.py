@@ -58,11 +58,12 @@ Episodes = tuple[Episode, ...]
 
 
 def episode_of(halves: Sequence[HalfSequence], belief: Floats, attention: float, selected: int | None) -> Episode:
-    """One trial's half-sequences, padded to the same number of flashes. `belief` is [keys]."""
+    """One trial's half-sequences, each in key order and padded to the same number of flashes. `belief` is [keys]."""
     trial = halves[0].trial
-    lit = _padded([lit_keys(half.flashes, len(trial.keys))[None] for half in halves]) > 0
+    ordered = [(half, np.argsort(list(map(min, half.flashes)))) for half in halves]
+    lit = _padded([lit_keys(half.flashes, len(trial.keys))[None, order] for half, order in ordered]) > 0
     return Episode(
-        epochs=_padded([half.epochs[None] for half in halves]).astype(np.float32),
+        epochs=_padded([half.epochs[None, order] for half, order in ordered]).astype(np.float32),
         present=lit.sum(-1) > 0,
         shares=lit @ belief,
         attention=attention,

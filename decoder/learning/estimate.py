@@ -16,6 +16,7 @@ from decoder.errors import SpellerError
 from decoder.estimation.evoked import fitted_prior, scatter, smooth_prior
 from decoder.estimation.examples import Examples
 from decoder.estimation.guarding import adaptive_guard, guard_times
+from decoder.estimation.neighbours import neighbour_share
 from decoder.estimation.noise import matrix_power, regularise
 from decoder.learning.episodes import Episodes, join
 from decoder.model.guard import Guard
@@ -70,6 +71,7 @@ class Estimate:
     generic: Basis
     totals: Floats
     information: Floats
+    neighbour_share: float = 0.0
 
     @property
     def scale(self) -> float:
@@ -80,7 +82,7 @@ class Estimate:
     def unlearnt(self) -> "Estimate":
         """The same guard and noise, with nothing known of the response."""
         nothing = np.zeros((0, len(self.generic.variances)))
-        return replace(self, basis=self.generic, totals=nothing, information=np.zeros(0))
+        return replace(self, basis=self.generic, totals=nothing, information=np.zeros(0), neighbour_share=0.0)
 
     def posterior(self, total: Floats | float = 0.0, information: Floats | float = 0.0) -> tuple[Floats, Floats]:
         """The response's mean and variance, [..., components], with further statistics added to the estimate's."""
@@ -147,13 +149,17 @@ def estimate(episodes: Episodes, sfreq: float) -> Estimate | None:
 
     matrix, basis = diagonalised(prior)
     of_trial = reduced.characters == np.arange(len(episodes))[:, None]
-    return Estimate(
+    fit = Estimate(
         guard=guard,
         basis=basis,
         generic=basis if prior is generic else diagonalised(generic)[1],
         totals=of_trial @ totals @ matrix,
         information=of_trial @ information,
     )
+    # Each half-sequence is scored by the response that the other trials show.
+    means, _ = fit.posterior(-fit.totals, -fit.information[:, None])
+    scores = np.einsum("nfd,nd->nf", deviations, (means @ matrix.T)[reduced.characters])
+    return replace(fit, neighbour_share=neighbour_share(scores, joined.shares[usable], reduced.present))
 
 
 def _spatial_components(guard: Guard) -> Floats:

@@ -29,7 +29,7 @@ class Reading:
     """One expert's view of one trial."""
 
     def __init__(self, expert: Expert, trial: Trial, sfreq: float) -> None:
-        self.posterior = KeyPosterior(len(trial.keys), trial.prior)
+        self.posterior = KeyPosterior(len(trial.keys), trial.prior, trial.columns, expert.knowledge.neighbour_share)
         self._expert, self._sfreq, self._n_keys = expert, sfreq, len(trial.keys)
         # What this trial has shown of the response so far, supposing each key in turn to be the attended one.
         self._totals: Floats = np.zeros((self._n_keys, 1))

@@ -71,6 +71,7 @@ def learnt_model(state: State, provenance: Provenance) -> Model | None:
         summary=_summary(estimate, state.sfreq),
         validation=validation,
         experience=experience,
+        neighbour_share=estimate.neighbour_share,
         **provenance._asdict(),
     )
 

@@ -87,9 +87,9 @@ class Learner:
         self._take_up_fit()
         return self._trial.read(replace(half, epochs=self._levelled(half.epochs)), self._state)
 
-    def overhear(self, half: HalfSequence) -> None:
-        if self._trial and len(self._trial.halves) < LONGEST_TRIAL:
-            self.observe(half)
+    def overhear(self, half: HalfSequence) -> KeyPosterior:
+        assert self._trial
+        return self.observe(half) if len(self._trial.halves) < LONGEST_TRIAL else self._trial.posterior
 
     def selected(self, index: int) -> tuple[Revision, ...]:
         """Every revision that stands is repeated, in case the keyboard did not take an earlier selection."""

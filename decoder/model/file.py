@@ -19,7 +19,7 @@ FORMAT = "glass-speller model"
 VERSION = 2
 # Chosen far above any real model, so that a wrong or damaged file cannot fill the memory.
 MAX_BYTES = 256 * 2**20
-_SINCE_VERSION_2 = ("origin", "left_out")
+_SINCE_VERSION_2 = ("origin", "left_out", "neighbour_share")
 
 T = TypeVar("T")
 

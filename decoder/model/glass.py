@@ -36,6 +36,7 @@ class Model:
 
     `origin` says whether the labels were cued or were the person's own selections. `left_out` numbers the characters
     whose cued key was not attended. Learning goes on from `experience`, which version 1 of the file lacks.
+    `neighbour_share` is how much of a target's evidence the row or column beside it gets.
     """
 
     preset: str
@@ -54,6 +55,7 @@ class Model:
     origin: Literal["calibration", "typing"] = "calibration"
     left_out: tuple[int, ...] = ()
     experience: Experience | None = None
+    neighbour_share: float = 0.0
 
     @property
     def cutting(self) -> Preprocessing:
@@ -119,7 +121,7 @@ class Model:
         by_sample = summary.times, summary.effect, summary.effect_low, summary.effect_high, summary.nonzero
         if {(*one.shape, *other.shape) for one in by_channel for other in by_sample} != {shape}:
             return False
-        if self.experience and not self.experience.holds(shape):
+        if not 0 <= self.neighbour_share < 1 or (self.experience and not self.experience.holds(shape)):
             return False
         with np.errstate(all="ignore"):
             epoch = np.outer(self.channel_rms, np.cos(np.arange(shape[1])))

@@ -36,6 +36,7 @@ def test_fields_from_a_later_release_are_ignored():
         TRIAL + ',"prior":[0,0]}',
         TRIAL + ',"prior":[-1,2]}',
         TRIAL + ',"target":2}',
+        TRIAL + ',"costs":[1]}',
         TRIAL + ',"text":"' + "A" * 70_000 + '"}',
         TRIAL.replace('"v":1', '"v":2') + "}",
         '{"type":"flash","v":1,"run":"r","n":1,"trial":0,"keys":[-1]}',
@@ -49,3 +50,8 @@ def test_junk_is_dropped(text):
 @given(st.binary())
 def test_bytes_never_raise(data):
     assert decode_marker(data) is None
+
+
+def test_a_rule_from_release_1_keeps_selecting_at_any_confidence():
+    assert decode_marker(TRIAL + ',"stop":{"threshold":0.9}}').stop == StopRule(threshold=0.9, least_confidence=0)
+    assert decode_marker(TRIAL + ',"stop":{"least_confidence":0.5}}').stop == StopRule()

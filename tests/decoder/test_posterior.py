@@ -42,3 +42,21 @@ def test_contrast_odds_average_one_over_the_orders_that_flashes_can_take():
         odds.append(posterior.contrast_odds)
     assert np.mean(odds) == pytest.approx(1)
     assert max(odds) > 2
+
+
+def test_a_line_counts_for_the_keys_beside_it_but_not_for_attention():
+    rows = np.arange(36).reshape(6, 6).tolist()
+    plain, modelled = KeyPosterior(36), KeyPosterior(36, neighbour_share=0.2)
+    for posterior in (plain, modelled):
+        # Rows 1 and 4 tie, but only row 1 has the neighbours that a target would have.
+        posterior.update(rows, np.array([0.0, 2.0, 0.0, -1.0, 2.0, -1.0]))
+    assert plain.probabilities[6] == pytest.approx(plain.probabilities[24])
+    assert modelled.probabilities[6] / modelled.probabilities[24] == pytest.approx(np.exp(0.2 * 2))
+    assert (modelled.attention_odds, modelled.contrast_odds) == (plain.attention_odds, plain.contrast_odds)
+
+
+def test_scattered_flashes_have_no_neighbours():
+    plain, modelled = KeyPosterior(6, columns=3), KeyPosterior(6, columns=3, neighbour_share=0.2)
+    for posterior in (plain, modelled):
+        posterior.update([(0, 4), (1, 5), (2, 3)], np.array([2.0, 0.0, -1.0]))
+    assert modelled.probabilities.tolist() == plain.probabilities.tolist()

@@ -65,3 +65,33 @@ def test_a_model_with_very_faint_evidence_still_lets_an_attentive_typist_select(
     for lines in (grid, grid.T) * 15:
         posterior.update(lines.tolist(), 0.1 * (rng.normal(size=6) + 2 * np.eye(6)[0] - 1))
     assert (StopRule().judge(posterior), posterior.best) == ("select", 0)
+
+
+def test_running_out_of_sequences_with_only_the_row_known_selects_nothing():
+    posterior = KeyPosterior(36)
+    for _ in range(15):
+        posterior.update(GRID.tolist(), 3 * np.eye(6)[0] - 1)
+        posterior.update(GRID.T.tolist(), np.zeros(6))
+    assert posterior.confidence == pytest.approx(1 / 6)
+    assert StopRule().attended(posterior)
+    assert StopRule().judge(posterior) == "nothing"
+    assert StopRule(attention_odds=0).judge(posterior) == StopRule(least_confidence=0).judge(posterior) == "select"
+
+
+def half_sequences_needed(cost, credit):
+    posterior = KeyPosterior(36, [30] + [1] * 35)
+    while StopRule().judge(posterior, [cost] * 36, credit) == "continue":
+        posterior.update((GRID.T if posterior.half_sequences % 2 else GRID).tolist(), 1.5 * np.eye(6)[0] - 0.5)
+    return posterior.half_sequences, posterior.confidence
+
+
+def test_the_costlier_an_error_the_more_evidence_a_key_needs():
+    counts, confidences = zip(*(half_sequences_needed(cost, 30) for cost in (0.25, 1, 5)), strict=True)
+    assert counts[0] < counts[1] < counts[2]
+    assert all(np.array(confidences) >= [0.8, 0.95, 0.99])
+
+
+def test_only_a_cheap_key_draws_on_earlier_attention():
+    assert half_sequences_needed(0.25, 30) < half_sequences_needed(0.25, 1)
+    assert half_sequences_needed(1, 30) == half_sequences_needed(1, 1)
+    assert half_sequences_needed(5, 30) == half_sequences_needed(5, 1)
