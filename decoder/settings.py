@@ -30,6 +30,7 @@ class FlashSettings(_Section, frozen=True):
     off_ms: Annotated[float, Meta(ge=5, le=2000)] = 125.0
     pause_s: Annotated[float, Meta(ge=0, le=60)] = 3.5
     pattern: Literal["rows-columns", "checkerboard"] = "rows-columns"
+    order: Literal["doubt", "alternate"] = "doubt"
 
 
 class ScreenSettings(_Section, frozen=True):
@@ -60,6 +61,8 @@ class LanguageSettings(_Section, frozen=True):
     neural: bool = True
     model: str = ""
     code: Literal["en", "es", "pt", "fr", "de", "it", "tr"] = "en"
+    mend: bool = True
+    longest: Annotated[int, Meta(ge=1, le=3)] = 3
 
     @property
     def is_english(self) -> bool:
@@ -93,6 +96,7 @@ class StorageSettings(_Section, frozen=True):
 
 class CarerSettings(_Section, frozen=True):
     call_after_s: Annotated[float, Meta(ge=0, le=86_400)] = 120.0
+    longest_sleep_s: Annotated[float, Meta(ge=0, le=86_400)] = 1800.0
 
 
 class LearningSettings(_Section, frozen=True):

@@ -11,8 +11,10 @@ from benchmarks import learning_calibration, learning_changes, learning_cold, le
 from benchmarks.learning_stream import calibrated
 from benchmarks.learning_typing import first_minutes
 from benchmarks.people import AKIMPECH_FLASH_MS, CALIBRATION_CHARACTERS
+from benchmarks.prediction_memory import BlockingPredictor
 from benchmarks.typing import read_phrases
 from benchmarks.typing_conditions import FULL
+from benchmarks.typing_loop import Speller
 from decoder.errors import SpellerError
 from speller.language import load_language
 
@@ -41,7 +43,7 @@ def _measure(part: str, arguments: Namespace) -> Figures:
     if part == "load":
         return {"load": learning_load.load(arguments.hours)}
     if part == "idle":
-        resting = learning_idle.read_people(data)
+        resting = people.idle(data)
         return {"idle": learning_idle.idle(resting)} if resting else {}
     if not (akimpech := dict(people.akimpech(data))):
         raise SpellerError(f"{data} has no Akimpech recordings. Name the folder of real recordings with --data.")
@@ -57,7 +59,8 @@ def _measure(part: str, arguments: Namespace) -> Figures:
         }
     if part == "typing":
         phrases = read_phrases(arguments.phrases or data / "text" / "aac_test_150.txt")
-        return first_minutes(akimpech, phrases, load_language(FULL.language, None))
+        language = load_language(FULL.language, None)
+        return first_minutes(akimpech, phrases, Speller(FULL, language, BlockingPredictor(language, FULL.language)))
     if part == "self_taught":
         return learning_cold.self_taught(akimpech)
     models = {name: calibrated(characters[:CALIBRATION_CHARACTERS]) for name, characters in akimpech.items()}

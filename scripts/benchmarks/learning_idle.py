@@ -1,19 +1,18 @@
 """EEG of people who were really not attending, and one person on three days: seven keys, flashed singly."""
 
-from collections import defaultdict
 from dataclasses import replace
-from pathlib import Path
 from statistics import fmean
 from typing import Any
 
 import numpy as np
 from msgspec import structs
 
+from benchmarks.people import IdleRuns
 from calibration.training import fit_training_set, training_set
 from decoder.learning import Learner
 from decoder.markers import Flash, Stamped
 from decoder.model import Model
-from decoder.recordings import Recording, read_recording
+from decoder.recordings import Recording
 from decoder.recordings.epochs import recorded_half_sequences
 from decoder.settings import Settings
 from decoder.signal.levelling import Leveller
@@ -21,22 +20,11 @@ from speller.replay import replay_offline
 from speller.session.results import Result
 
 Figures = dict[str, Any]
-# Each person's runs in order, as (day, attended blocks, idle blocks).
-Runs = list[tuple[int, Recording, Recording]]
 
 _HALF_AN_HOUR_S = 1800.0
 
 
-def read_people(data: Path) -> dict[str, Runs]:
-    people: dict[str, Runs] = defaultdict(list)
-    for path in sorted(data.glob("idle/*_attended_raw.fif")):
-        person, day, *_ = path.name.split("_")
-        idle = path.with_name(path.name.replace("attended", "idle"))
-        people[person].append((int(day.removeprefix("day")), read_recording(path), read_recording(idle)))
-    return {person: sorted(runs, key=lambda run: run[0]) for person, runs in people.items() if len(runs) > 1}
-
-
-def idle(people: dict[str, Runs]) -> Figures:
+def idle(people: dict[str, IdleRuns]) -> Figures:
     """Each person's model comes from their first attended run."""
     selected = {"frozen": 0, "with_a_model": 0, "from_nothing": 0}
     blocks, drops = 0, []
@@ -45,7 +33,7 @@ def idle(people: dict[str, Runs]) -> Figures:
         for _, _, resting in runs:
             blocks += len(resting.trials)
             # Each file starts afresh, so that the stricter odds after an empty trial help as little as they can.
-            decoders = (model, Learner(model), Learner(None, model.channels))
+            decoders: tuple[Model | Learner, ...] = (model, Learner(model), Learner(None, model.channels))
             for name, decoder in zip(selected, decoders, strict=True):
                 selected[name] += len(_replay([resting], decoder).selections)
         learner = Learner(model)
@@ -60,7 +48,7 @@ def idle(people: dict[str, Runs]) -> Figures:
     }
 
 
-def _later_days(runs: Runs) -> Figures:
+def _later_days(runs: IdleRuns) -> Figures:
     """A model from the first day, frozen and learning, on the attended blocks of the others."""
     first_day = runs[0][0]
     model = fit_training_set(training_set([attended for day, attended, _ in runs if day == first_day]))
@@ -78,7 +66,8 @@ def _replay(recordings: list[Recording], model: Model | Learner) -> Result:
 
 def _half_an_hour(recordings: list[Recording]) -> list[Recording]:
     """Nobody has that much idle EEG, so it comes round again, with the flashes dealt to other keys."""
-    rng, chosen, seconds = np.random.default_rng(0), [], 0.0
+    rng, seconds = np.random.default_rng(0), 0.0
+    chosen: list[Recording] = []
     while seconds < _HALF_AN_HOUR_S:
         for recording in recordings:
             chosen.append(recording if len(chosen) < len(recordings) else _dealt_again(recording, rng))
@@ -88,7 +77,8 @@ def _half_an_hour(recordings: list[Recording]) -> list[Recording]:
 
 def _dealt_again(recording: Recording, rng: np.random.Generator) -> Recording:
     n_keys = len(recording.trials[0].keys)
-    markers, keys = [], []
+    markers = []
+    keys: list[int] = []
     for time, marker in recording.markers:
         if isinstance(marker, Flash):
             keys = keys or rng.permutation(n_keys).tolist()

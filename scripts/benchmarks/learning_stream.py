@@ -7,7 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 import calibration
-from benchmarks.people import AKIMPECH_FLASH_MS, SIDE, Characters
+from benchmarks import typing_loop
+from benchmarks.people import COLUMNS, ROWS, SIDE, Characters
+from benchmarks.typing_conditions import FULL
+from benchmarks.typing_loop import RUN
 from decoder.arrays import Floats
 from decoder.learning import Learner
 from decoder.markers import End, Trial
@@ -18,11 +21,7 @@ from decoder.settings import Settings
 from decoder.signal.epochs import HalfSequence
 from decoder.signal.filtering import Preprocessing
 
-ROWS = tuple(tuple(range(SIDE * row, SIDE * (row + 1))) for row in range(SIDE))
-COLUMNS = tuple(tuple(range(column, SIDE**2, SIDE)) for column in range(SIDE))
 PLAIN_KEYS = tuple(map(str, range(SIDE**2)))
-RUN = "benchmark"
-_EPOCH_S = 0.8
 
 
 class Exhausted(Exception):
@@ -40,19 +39,23 @@ class Stream:
     _first_axis: int = 0
 
     def half_sequence(self, trial: Trial, number: int, key: int) -> HalfSequence:
-        """The trial's half-sequence of this number, with its lines turned so that the real target lands on `key`."""
+        """The trial's half-sequence of this number, where rows and columns alternate."""
         # Whichever of rows and columns is behind goes first, so that the two stay in the same character.
         if number == 0:
             self._first_axis = int(self.used[1] < self.used[0])
         axis = (self._first_axis + number) % 2
+        epochs = self.lines(axis, key)
+        return HalfSequence(trial.trial, trial, (ROWS, COLUMNS)[axis], np.zeros(SIDE), epochs, SIDE * (number + 1))
+
+    def lines(self, axis: int, key: int) -> Floats:
+        """The epochs of the next rows (0) or columns (1), turned so that the real target lands on `key`."""
         character, sequence = divmod(self.used[axis], self.characters.epochs.shape[1])
         if character >= len(self.characters):
             raise Exhausted
         self.used[axis] += 1
         turn = divmod(key, SIDE)[axis] - self.characters.targets[character, axis]
         epochs = np.roll(self.characters.epochs[character, sequence, axis], turn, axis=0)
-        epochs = self.fault(epochs) if self.fault else epochs
-        return HalfSequence(trial.trial, trial, (ROWS, COLUMNS)[axis], np.zeros(SIDE), epochs, SIDE * (number + 1))
+        return self.fault(epochs) if self.fault else epochs
 
 
 def run_trial(selector: Selector, trial: Trial, stream: Stream, key: int) -> Selection:
@@ -89,7 +92,7 @@ class Outcome(NamedTuple):
 
 def trial_seconds(flashes: int) -> float:
     """The pause, the flashes at the recorded pace, and the last epoch."""
-    return Settings().flash.pause_s + flashes * AKIMPECH_FLASH_MS / 1000 + _EPOCH_S
+    return typing_loop.trial_seconds(flashes, FULL.flash)
 
 
 def type_random_keys(observer: Observer, stream: Stream) -> list[Outcome]:

@@ -2,7 +2,8 @@
 
 import os
 import time
-from contextlib import closing
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,7 @@ from decoder.signal.filtering import Preprocessing
 from speller.replay import replay_offline
 from speller.session.copying import CopyTask
 from speller.session.link import DecoderLink
+from speller.session.plan import Task
 from speller.session.schedule import FlashClock, frame_timing
 from speller.session.trials import Session
 from speller.simulation.amplifier import Simulation
@@ -71,6 +73,7 @@ class _WatchedClock(FlashClock):
     def __init__(self, timing: FlashTiming, frame_s: float) -> None:
         super().__init__(timing, frame_s)
         self.trials: list[list[float]] = []
+        self.period_s = self._period_s
         self._grid = -np.inf
 
     def lit(self, time: float) -> bool:
@@ -82,13 +85,26 @@ class _WatchedClock(FlashClock):
         return super().lit(time)
 
 
-def measure_flashes(folder: Path, text: str) -> dict[str, Any]:
-    """The real window and session under Xvfb, with the simulated typist and a decoder that scores every flash."""
+@contextmanager
+def watched_flashes(folder: Path, text: str = "") -> Iterator[Callable[[Task], _WatchedClock]]:
+    """Run tasks in the real window and session under Xvfb, with a decoder and the simulated typist.
+
+    With no `text` to type the typist has no response, so that the decoder scores every flash.
+    """
     settings = own_streams()
-    simulation = Simulation(name=settings.amplifier.stream, network=settings.network, response=0)
+    simulation = Simulation(
+        name=settings.amplifier.stream, network=settings.network, text=text, response=float(bool(text))
+    )
     simulated_model(Simulation()).save(model := folder / "flashes.npz")
     markers = MarkerOutlet(settings.network.markers)
     typist = Child("speller.simulation", simulation)
+
+    def watch(task: Task) -> _WatchedClock:
+        session = Session(task, link, timing, window.frame_s, "rows-columns")
+        session.clock = clock = _WatchedClock(timing, window.frame_s)
+        window.run(session)
+        return clock
+
     try:
         wait_for(lambda: typist.greeting, "the simulated typist")
         with virtual_display() as display:
@@ -97,11 +113,15 @@ def measure_flashes(folder: Path, text: str) -> dict[str, Any]:
                 timing = frame_timing(settings.flash, window.frame_s)
                 job = Job(settings=settings, model=str(model), run=markers.run, recordings=str(folder))
                 with DecoderLink(markers, job, timing) as link:
-                    session = Session(CopyTask(PLAIN, text, 15), link, timing, window.frame_s, "rows-columns")
-                    session.clock = clock = _WatchedClock(timing, window.frame_s)
-                    window.run(session)
+                    yield watch
     finally:
         typist.stop()
+
+
+def measure_flashes(folder: Path, text: str) -> dict[str, Any]:
+    """Whole trials of 15 sequences, beside a loop that only sleeps."""
+    with watched_flashes(folder) as watch:
+        clock = watch(CopyTask(PLAIN, text, 15))
     errors = np.array(clock.trials)
     return {
         "flashes": errors.size,
@@ -109,7 +129,7 @@ def measure_flashes(folder: Path, text: str) -> dict[str, Any]:
         "median_ms": float(np.median(errors) * 1000),
         "p99_ms": _p99_ms(errors),
         "drift_ms_per_trial": float(1000 * np.mean(np.median(errors[:, -30:], 1) - np.median(errors[:, :30], 1))),
-        "plain_sleep": _plain_sleeps(errors.shape[1] - 30, (timing.on_ms + timing.off_ms) / 1000),
+        "plain_sleep": _plain_sleeps(errors.shape[1] - 30, clock.period_s),
     }
 
 

@@ -13,11 +13,17 @@ from decoder.recordings import Recording, read_recording
 from decoder.recordings.epochs import recorded_half_sequences
 
 SIDE = 6
+ROWS = tuple(tuple(range(SIDE * row, SIDE * (row + 1))) for row in range(SIDE))
+COLUMNS = tuple(tuple(range(column, SIDE**2, SIDE)) for column in range(SIDE))
 CALIBRATION_CHARACTERS = 8
 SHORT_SEQUENCES = 3
 # From one flash's onset to the next's, as recorded.
 AKIMPECH_FLASH_MS = 187.5
 BIGP3BCI_FLASH_MS = 125.0
+IDLE_FLASH_MS = 219.0
+
+# A person's runs in order, as (day, attended blocks, idle blocks).
+IdleRuns = list[tuple[int, Recording, Recording]]
 
 
 @dataclass(frozen=True)
@@ -60,6 +66,16 @@ def bigp3bci(data: Path, kind: str) -> dict[str, list[Recording]]:
     for path in sorted(data.glob(f"bigp3bci/*_{kind}*.edf")):
         runs[path.stem.partition("_SE")[0]].append(read_recording(path))
     return runs
+
+
+def idle(data: Path) -> dict[str, IdleRuns]:
+    """Those of the people with idle blocks who have more than one run."""
+    people: dict[str, IdleRuns] = defaultdict(list)
+    for path in sorted(data.glob("idle/*_attended_raw.fif")):
+        person, day, *_ = path.name.split("_")
+        resting = path.with_name(path.name.replace("attended", "idle"))
+        people[person].append((int(day.removeprefix("day")), read_recording(path), read_recording(resting)))
+    return {person: sorted(runs, key=lambda run: run[0]) for person, runs in people.items() if len(runs) > 1}
 
 
 def continuous(data: Path) -> dict[str, list[Recording]]:

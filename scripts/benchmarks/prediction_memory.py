@@ -2,6 +2,7 @@
 
 import copy
 import dataclasses
+import functools
 import hashlib
 import sqlite3
 import time
@@ -24,6 +25,8 @@ from speller.language.weights import find_weights
 
 # A probability is stored in a byte, as its logarithm in steps of this many nats.
 _STEP = 0.1
+# Enough searches for everybody's typing of one phrase.
+_REMEMBERED = 1500
 
 
 class StoredNetwork:
@@ -31,7 +34,7 @@ class StoredNetwork:
 
     def __init__(self, weights: Path, prompt: str, store: Path | None) -> None:
         self._network = LlamaNetwork(weights, prompt)
-        self.first_token = self._network.first_token
+        self.first_tokens = self._network.first_tokens
         self._warm = False
         # The processor time spent here, which is not what the product would spend.
         self.spent_s = 0.0
@@ -73,8 +76,10 @@ class _NotingNextWord(NextWord):
     """Notes the contexts that it is asked about, and the longest that finding each one's following words has taken."""
 
     def __init__(self, plain: NextWord, network: StoredNetwork) -> None:
-        super().__init__(plain.english, plain.counts, plain.user, network)
+        super().__init__(plain.general, plain.counts, plain.user, network)
         self.network = network
+        self._mixture = functools.lru_cache(_REMEMBERED // 4)(self._find_mixture)
+        self._completions = functools.lru_cache(_REMEMBERED)(self._find_completions)
         self.asked: set[str] = set()
         self.following_s: dict[str, float] = {}
 
@@ -93,17 +98,16 @@ class _NotingNextWord(NextWord):
 
 
 class BlockingPredictor:
-    """Stands in for `Predictor`. After `ask` it is ready, and `waited_s` is how long the typist would have waited.
+    """Stands in for `Predictor`. After `ask` it is ready, and `take_wait` says how long the typist would have waited.
 
     That is the processor time of the search, and of every context that is new to this message as it was first measured.
     An answer that would have missed the deadline is replaced by the n-grams', as in the product.
     """
 
     ready = True
-    notice = ""
 
     def __init__(self, language: LanguageModel, settings: LanguageSettings, store: Path | None = None) -> None:
-        self.waited_s = 0.0
+        self._waited_s = 0.0
         self._plain = self._language = language
         self._next_word: _NotingNextWord | None = None
         if weights := find_weights(settings):
@@ -112,26 +116,34 @@ class BlockingPredictor:
             self._language.next_word = self._next_word = _NotingNextWord(language.next_word, network)
         self._answers: dict[bytes, tuple[Prediction, float, set[str]]] = {}
         self._paid: set[str] = set()
+        self._first_search_s: dict[str, float] = {}
 
     def ask(self, query: Query) -> None:
         if not query.text:
             self._paid = set()
         key = msgspec.json.encode((query, len(self._plain.next_word.user.lessons)))
-        self._prediction, self.waited_s, contexts = answer = self._answers.get(key) or self._answer(query)
+        self._prediction, self._waited_s, contexts = answer = self._answers.get(key) or self._answer(query)
         # Soft evidence never comes twice.
         if not query.letters:
             self._answers[key] = answer
+        # A search is quicker here than in the product once another typist has been at the same text.
+        self._waited_s = max(self._waited_s, self._first_search_s.setdefault(query.text, self._waited_s))
         if next_word := self._next_word:
             for context in contexts - self._paid:
-                self.waited_s += next_word.network.seconds(as_written(context)) + next_word.following_s.get(context, 0)
+                self._waited_s += next_word.network.seconds(as_written(context)) + next_word.following_s.get(context, 0)
             self._paid |= contexts
-            if self.waited_s > DEADLINE_S:
+            if self._waited_s > DEADLINE_S:
                 started = time.process_time()
                 self._prediction = query.put_to(self._plain)
-                self.waited_s = DEADLINE_S + time.process_time() - started
+                self._waited_s = DEADLINE_S + time.process_time() - started
 
     def prediction(self) -> Prediction:
         return self._prediction
+
+    def take_wait(self) -> float:
+        """The seconds for the last query, once."""
+        waited_s, self._waited_s = self._waited_s, 0.0
+        return waited_s
 
     def _answer(self, query: Query) -> tuple[Prediction, float, set[str]]:
         """The prediction, its processor time apart from the network's, and the contexts that it needed."""

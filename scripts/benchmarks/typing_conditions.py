@@ -1,97 +1,110 @@
 """The conditions of the typing benchmark: who types what, with which parts of the speller."""
 
-import functools
-import time
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
-from statistics import fmean
+from dataclasses import astuple, dataclass, fields
+from statistics import fmean, median
 from string import ascii_uppercase
 from typing import Any
 
 import numpy as np
 from msgspec.structs import replace
 
-from benchmarks.people import AKIMPECH_FLASH_MS, BIGP3BCI_FLASH_MS
-from benchmarks.typing_evidence import unrelated_evidence
-from benchmarks.typing_loop import Tally, best_fixed_sequences, look_away, type_phrases
+from benchmarks.people import AKIMPECH_FLASH_MS
+from benchmarks.typing_attention import BEFORE_CALLING, Spells, look_away, seconds_to_call
+from benchmarks.typing_evidence import Person
+from benchmarks.typing_loop import Speller, Tally, best_fixed_sequences, type_phrases
 from decoder.arrays import Floats
 from decoder.model import Model
 from decoder.recordings import Recording
 from decoder.settings import LanguageSettings, Settings
-from decoder.stopping import StopRule
-from speller.keyboard.composer import Composer
-from speller.language import LanguageModel, load_language
-from speller.language.counts import Counts
-from speller.language.english import load_english
-from speller.language.user_words import UserWords
+from speller.language import LanguageModel
 from speller.replay import replay_offline
-
-
-def _at_pace(settings: Settings, flash_ms: float) -> Settings:
-    """The same settings, with this long from one flash's onset to the next's."""
-    return replace(settings, flash=replace(settings.flash, off_ms=flash_ms - settings.flash.on_ms))
-
-
-# The defaults, with two exceptions. Nothing is learnt, because one person's phrases must not help the next.
-# Flashes cost the time that they took in the recordings, because faster ones would have given other evidence.
-FULL = _at_pace(Settings(language=LanguageSettings(learn=False)), AKIMPECH_FLASH_MS)
-# Early stopping with no test for attention, at the threshold that suits it best.
-_NO_ATTENTION_TEST = replace(FULL, stopping=StopRule(threshold=0.9, attention_odds=0.0))
-_PRIOR = replace(FULL, language=replace(FULL.language, suggestions=False))
-_RANDOM_STRINGS = 50
-_SPELLS_AWAY = 20
-
-TYPISTS = ("fixed", "stopping", "prior", "full")
 
 Figures = dict[str, Any]
 
 
+def changed(speller: Speller, section: str, **values: object) -> Speller:
+    """The same speller with other values in one section of its settings."""
+    settings = speller.settings
+    return speller._replace(settings=replace(settings, **{section: replace(getattr(settings, section), **values)}))
+
+
+def at_pace(speller: Speller, flash_ms: float) -> Speller:
+    """The same speller, with this long from one flash's onset to the next's."""
+    return changed(speller, "flash", off_ms=flash_ms - speller.settings.flash.on_ms)
+
+
+# The defaults, with two exceptions. Nothing is learnt, because one person's phrases must not help the next.
+# Flashes cost the time that they took in the recordings, because faster ones would have given other evidence.
+FULL = at_pace(Speller(Settings(language=LanguageSettings(learn=False))), AKIMPECH_FLASH_MS).settings
+
+TYPISTS = ("fixed", "stopping", "prior", "full")
+_RANDOM_STRINGS = 50
+_SPELLS_AWAY = 40
+_CALLS = 40
+_SLOWEST = 3
+
+
 @dataclass(frozen=True)
 class Panel:
-    """The people who type: each one's evidence by name, as `akimpech_evidence` gives it."""
+    """The people who type, by name."""
 
-    evidence: dict[str, Floats]
+    people: dict[str, Person]
     seed: int
 
-    def type(self, texts: list[str], settings: Settings | None, language: LanguageModel | None) -> dict[str, Tally]:
-        """Have everybody type the texts. With no settings, each has their own best fixed number of sequences."""
-        return {
-            person: type_phrases(texts, evidence, settings or _fixed(evidence), language, 1000 * self.seed + number)
-            for number, (person, evidence) in enumerate(self.evidence.items())
-        }
+    def type(self, texts: list[str], speller: Speller, *, fixed: bool = False) -> dict[str, Tally]:
+        """Have everybody type the texts. With `fixed`, each has their own best fixed number of sequences."""
+        typists = [(person, _fixed(speller, person) if fixed else speller) for person in self.people.values()]
+        return dict(zip(self.people, type_phrases(texts, typists, self.seed), strict=True))
 
 
-def typists(panel: Panel, phrases: list[str], language: LanguageModel, conditions: set[str]) -> Figures:
-    """The rates on the phrases, from the plainest speller to the full one."""
-    setups = {
-        "fixed": (None, None),
-        "stopping": (_NO_ATTENTION_TEST, None),
-        "prior": (_PRIOR, language),
-        "full": (FULL, language),
+def steps_to(full: Speller) -> dict[str, Speller]:
+    """From release 1's rules to the full speller, adding one part at a time."""
+    forgiving = changed(full._replace(predictor=None), "language", longest=1)
+    doubting = changed(forgiving, "language", mend=False)
+    stopping = changed(doubting._replace(neighbours=False), "flash", order="alternate")
+    return {
+        "release_1_rules": changed(stopping, "stopping", by_cost=False, least_confidence=0.0),
+        "stop_when_it_pays": stopping,
+        "flash_what_is_in_doubt": doubting,
+        "forgive_errors": forgiving,
+        "predict_better": full,
     }
-    tallies = {name: panel.type(phrases, *setups[name]) for name in TYPISTS if name in conditions}
-    figures: Figures = _rates(tallies) | {"counts": {name: _counts(each) for name, each in tallies.items()}}
+
+
+def typists(panel: Panel, phrases: list[str], full: Speller, conditions: set[str]) -> Figures:
+    """The rates on the phrases, from the plainest speller to the full one."""
+    plain = _plain(full)
+    spellers = {"fixed": plain, "stopping": plain, "prior": changed(full, "language", suggestions=False), "full": full}
+    tallies = {
+        name: panel.type(phrases, spellers[name], fixed=name == "fixed") for name in TYPISTS if name in conditions
+    }
+    figures = _rates(tallies)
     rates = figures["chars_per_min"]
     for baseline in ("stopping", "fixed"):
         if {"full", baseline} <= conditions:
             figures[f"full_over_{baseline}"] = _ratio(rates["full"], rates[baseline])
+    if "parts" in conditions:
+        steps = steps_to(full).items()
+        figures["parts"] = _rates(
+            {name: tallies["full"] if one is full else panel.type(phrases, one) for name, one in steps}
+        )
     return figures
 
 
-def without_supplement(panel: Panel, phrases: list[str]) -> float:
-    """The full rate without the model-written conversation in the language model."""
-    plain_english = remembering(LanguageModel(load_english(), Counts(), UserWords(None)))
-    return _rate(panel.type(phrases, FULL, plain_english))
-
-
-def random_strings(panel: Panel, language: LanguageModel, first: int | None) -> Figures:
+def random_strings(panel: Panel, full: Speller, first: int | None) -> Figures:
     """What language costs on text that it cannot predict, such as a password."""
     rng = np.random.default_rng(panel.seed)
     letters = list(ascii_uppercase)
     strings = ["".join(rng.choice(letters, rng.integers(5, 13))) for _ in range(_RANDOM_STRINGS)][:first]
-    setups = {"stopping": (_NO_ATTENTION_TEST, None), "no_language": (FULL, None), "full": (FULL, language)}
-    figures = _rates({name: panel.type(strings, *setup) for name, setup in setups.items()})
+    spellers = {
+        "stopping": _plain(full),
+        "release_1_rules": steps_to(full)["release_1_rules"],
+        "no_language": Speller(full.settings),
+        "full": full,
+    }
+    figures = _rates({name: panel.type(strings, speller) for name, speller in spellers.items()})
     rates = figures["chars_per_min"]
     return figures | {
         "language_cost": 1 - _ratio(rates["full"], rates["no_language"]),
@@ -99,37 +112,49 @@ def random_strings(panel: Panel, language: LanguageModel, first: int | None) -> 
     }
 
 
-def _fixed(evidence: Floats) -> Settings:
-    rule = StopRule(early=False, max_sequences=best_fixed_sequences(evidence, FULL.flash), attention_odds=0.0)
-    return replace(FULL, stopping=rule)
-
-
-def not_attending(panel: Panel, phrases: list[str], language: LanguageModel, full_rate: float) -> Figures:
+def akimpech_looking_away(panel: Panel) -> dict[str, list[tuple[Person, Floats]]]:
     """`shuffled` keeps the responses to targets but deals them to any key, as distractions would be."""
-    figures: Figures = {"false_per_10_min": {}, "worst_person": {}, "spells_with_any": {}}
-    for kind, kept in {"non_targets": slice(1, None), "shuffled": slice(None)}.items():
-        outcomes = []
-        for number, evidence in enumerate(panel.evidence.values()):
-            flashes = evidence[..., kept].reshape(len(evidence), -1)
-            outcomes.append(look_away(flashes, FULL, language, _spells(phrases), panel.seed + number))
-        rates, shares = zip(*outcomes, strict=True)
-        figures["false_per_10_min"][kind] = fmean(rates)
-        figures["worst_person"][kind] = max(rates)
-        figures["spells_with_any"][kind] = fmean(shares)
-    untested_rate = _rate(panel.type(phrases, _NO_ATTENTION_TEST, language))
-    return figures | {"cost_when_attending": 1 - _ratio(full_rate, untested_rate)}
+    return {
+        kind: [(one, one.evidence[..., kept].reshape(len(one.evidence), -1)) for one in panel.people.values()]
+        for kind, kept in {"non_targets": slice(1, None), "shuffled": slice(None)}.items()
+    }
 
 
-def look_away_from_continuous(
-    runs: list[tuple[Model, list[Recording]]], phrases: list[str], language: LanguageModel, seed: int
-) -> tuple[float, float]:
-    flashes = np.concatenate([unrelated_evidence(model, recordings) for model, recordings in runs])
-    return look_away(flashes, _at_pace(FULL, BIGP3BCI_FLASH_MS), language, _spells(phrases) * 5, seed)
+def not_attending(
+    sources: dict[str, tuple[Speller, list[tuple[Person, Floats]]]],
+    phrases: Sequence[str],
+    seed: int,
+    first: int | None,
+) -> Figures:
+    """For each kind of EEG, a speller at its pace and each person with their evidence when looking away."""
+    figures: Figures = defaultdict(dict)
+    some_phrases = [phrases[number % len(phrases)] for number in range(_SPELLS_AWAY)][:first]
+    for kind, (speller, people) in sources.items():
+        each = [look_away(*one, speller, some_phrases, seed + number) for number, one in enumerate(people)]
+        total = Spells(*map(sum, zip(*map(astuple, each), strict=True)))
+        figures["spells"][kind] = total.count
+        figures["false_per_10_min"][kind] = total.left / total.count
+        figures["before_withdrawal"][kind] = total.selected / total.count
+        figures["worst_person"][kind] = max(spells.left / spells.count for spells in each)
+        figures["spells_with_any"][kind] = total.with_any / total.count
+        figures["spells_that_speak_or_clear"][kind] = total.grave / total.count
+        figures["spells_that_withdraw_a_real_selection"][kind] = total.lost / total.count
+    return dict(figures)
 
 
-def _spells(phrases: Sequence[str]) -> list[str]:
-    """The texts at which the typist looks away."""
-    return [phrases[number % len(phrases)][:number] for number in range(_SPELLS_AWAY)]
+def calling_for_help(panel: Panel, phrases: Sequence[str], full: Speller, first: int | None) -> Figures:
+    """Seconds to the alarm, over all people's calls, by what the typist was doing before."""
+    figures: Figures = defaultdict(dict)
+    calls = range(_CALLS)[:first]
+    for name, speller in {"release_1_rules": steps_to(full)["release_1_rules"], "full": full}.items():
+        for before in BEFORE_CALLING:
+            seconds = [
+                seconds_to_call(person, speller, before, phrases[call % len(phrases)], 1000 * panel.seed + call)
+                for person in panel.people.values()
+                for call in calls
+            ]
+            figures[before][name] = {"mean": fmean(seconds), "median": median(seconds)}
+    return dict(figures)
 
 
 def replay(runs: list[tuple[Model, list[Recording]]], language: LanguageModel | None) -> Figures:
@@ -143,42 +168,42 @@ def replay(runs: list[tuple[Model, list[Recording]]], language: LanguageModel | 
     }
 
 
-def prediction_times(phrases: Sequence[str]) -> Figures:
-    start = time.perf_counter()
-    language = load_language(FULL.language, None)
-    load_s = time.perf_counter() - start
-    times = []
-    for text in [phrase[:end] for phrase in phrases for end in range(len(phrase))][:1000]:
-        composer = Composer(FULL, language, text)
-        start = time.perf_counter()
-        composer.board()
-        times.append(1000 * (time.perf_counter() - start))
-    return {"load_s": load_s, "board_ms": {"median": np.median(times), "p99": np.percentile(times, 99)}}
+def mean_rate(tallies: dict[str, Tally]) -> float:
+    return fmean(tally.chars_per_min for tally in tallies.values())
 
 
-def remembering(language: LanguageModel) -> LanguageModel:
-    """Everybody types the same phrases, so most predictions are needed many times."""
-    language.predict = functools.lru_cache(5000)(language.predict)  # type: ignore[assignment, method-assign]
-    return language
+def _plain(full: Speller) -> Speller:
+    """Alternate rows and columns, with no language and no test for attention, at the threshold that suits it best."""
+    first = steps_to(full)["release_1_rules"]._replace(language=None)
+    return changed(first, "stopping", threshold=0.9, attention_odds=0.0)
+
+
+def _fixed(speller: Speller, person: Person) -> Speller:
+    sequences = best_fixed_sequences(person.evidence, speller.settings.flash)
+    return changed(speller, "stopping", early=False, max_sequences=sequences)
 
 
 def _rates(tallies: dict[str, dict[str, Tally]]) -> Figures:
-    """From tallies by condition and person: each condition's mean rate, and each person's rates."""
+    """From tallies by condition and person: each condition's mean rate and counts, and each person's rates."""
     by_person: dict[str, dict[str, float]] = defaultdict(dict)
     for condition, each in tallies.items():
         for person, tally in each.items():
             by_person[person][condition] = tally.chars_per_min
-    return {"chars_per_min": {name: _rate(each) for name, each in tallies.items()}, "people": dict(by_person)}
+    return {
+        "chars_per_min": {name: mean_rate(each) for name, each in tallies.items()},
+        "slowest_three": {name: _slowest(each) for name, each in tallies.items()},
+        "people": dict(by_person),
+        "counts": {name: _counts(each) for name, each in tallies.items()},
+    }
 
 
-def _rate(tallies: dict[str, Tally]) -> float:
-    return fmean(tally.chars_per_min for tally in tallies.values())
+def _slowest(tallies: dict[str, Tally]) -> float:
+    return fmean(sorted(tally.chars_per_min for tally in tallies.values())[:_SLOWEST])
 
 
 def _ratio(rate: float, baseline: float) -> float:
     return rate / baseline if baseline else 0.0
 
 
-def _counts(tallies: dict[str, Tally]) -> dict[str, int]:
-    names = "characters", "trials", "misses", "abandoned"
-    return {name: sum(getattr(tally, name) for tally in tallies.values()) for name in names}
+def _counts(tallies: dict[str, Tally]) -> dict[str, float]:
+    return {field.name: sum(getattr(tally, field.name) for tally in tallies.values()) for field in fields(Tally)}

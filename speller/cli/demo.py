@@ -27,7 +27,7 @@ from speller.locales import calibration_sentence, load_locale
 from speller.output import Outputs
 from speller.runs.messages import tell
 from speller.runs.station import Station, open_station, prepare_network, private_settings
-from speller.runs.typing import report_learning, typing_job
+from speller.runs.typing import predicting, report_learning, typing_job
 from speller.session.copying import CopyTask
 from speller.session.free_typing import TypingTask
 from speller.session.results import Result
@@ -64,7 +64,9 @@ def demo(arguments: Namespace, settings: Settings) -> Reply:
                 if arguments.calibrate or arguments.learn
                 else _calibrate_unseen(station, simulation, user, progress)
             )
-            composer = Composer(settings, load_language(settings.language, None))
+            language = load_language(settings.language, None)
+            predictor = stack.enter_context(predicting(language, settings))
+            composer = Composer(settings, language, predictor=predictor)
             _wait_for(typist)
             return composer, model
 

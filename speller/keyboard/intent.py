@@ -25,10 +25,10 @@ def wanted_key(keys: Sequence[str], text: str, goal: str) -> int | None:
     if k.BACKSPACE not in keys and k.NEXT_PAGE not in keys:
         text = (goal + " " * len(text))[: len(text)]
     reached = _progress(text, goal)
-    if reached is not None:
-        gains = [_gain(key, form(edited(text, key)), goal, reached) for key in keys]
-        if max(gains) > 0:
-            return gains.index(max(gains))
+    # After a wrong letter, only a suggestion that replaces it can gain.
+    gains = [_gain(key, form(edited(text, key)), goal, reached or 0) for key in keys]
+    if max(gains) > 0:
+        return gains.index(max(gains))
     # Where the goal goes on with a mark, the key that replaces the space after a suggestion may be on another page.
     mark_here = goal[len(text) - 1 : len(text)] in keys
     wrong = reached is None or (reached < len(text) and mark_here)

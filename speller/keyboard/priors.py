@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 
-from speller.language import Prediction
-from speller.language.prediction import OVERLOOKED, character_weights, floored
+from speller.language.offers import Offer
+from speller.language.prediction import character_weights, floored
 from speller.text import keys as k
 
 # The share of the prior that is spread evenly, so that any key can be typed.
-_FLOOR = 0.2
+_FLOOR = 0.1
 _FLOOR_WITHOUT_PREDICTION = 0.5
 _MIN_DOUBT, _MAX_DOUBT = 0.02, 0.5
 # Weights beside the 1 that all text shares.
@@ -25,21 +25,21 @@ def even_prior(keys: Sequence[str]) -> tuple[float, ...]:
 
 def board_prior(
     keys: Sequence[str],
-    prediction: Prediction | None,
+    offer: Offer | None,
     last_key: str | None,
     doubt: float,
     later_letters: Mapping[str, float] | None = None,
 ) -> tuple[float, ...]:
-    """`doubt` is the probability that the last selection was wrong. With no prediction, all text is alike.
+    """`doubt` is the probability that the last selection was wrong. With no offer, all text is alike.
 
     `later_letters` are the probabilities of the letters that did not fit on the first page. They count for Next page
     there, and for their own keys once the page has been turned.
     """
     commands = dict(_COMMANDS)
     later_letters = later_letters or {}
-    if prediction:
-        weights = _text_weights(keys, prediction)
-        commands[k.SPEAK] = max(_SPEAKS_AT_AN_END * prediction.ending, _OTHER_COMMAND)
+    if offer:
+        weights = _text_weights(keys, offer)
+        commands[k.SPEAK] = max(_SPEAKS_AT_AN_END * offer.ending, _OTHER_COMMAND)
         commands[k.NEXT_PAGE] += sum(later_letters.values())
     else:
         # All other text shares the usual chance of turning the page.
@@ -53,7 +53,7 @@ def board_prior(
     total = sum(weights) or 1.0
     extra = [commands.get(key, _OTHER_COMMAND) if k.kind(key) == "command" else 0.0 for key in keys]
     weights = [weight / total + more for weight, more in zip(weights, extra, strict=True)]
-    return floored(keys, weights, _FLOOR if prediction else _FLOOR_WITHOUT_PREDICTION)
+    return floored(keys, weights, _FLOOR if offer else _FLOOR_WITHOUT_PREDICTION)
 
 
 def after_correction(
@@ -66,20 +66,23 @@ def after_correction(
         return tuple(prior)
     doubt = _bounded(doubt)
     recalled = [doubt if key == deleted else (1 - doubt) * p / total for key, p in zip(keys, others, strict=True)]
+    return _recalling(keys, prior, recalled)
+
+
+def after_indecision(keys: Sequence[str], prior: Sequence[float], earlier: Mapping[str, float]) -> tuple[float, ...]:
+    """A trial that ran out of sequences has still narrowed the keys down."""
+    return _recalling(keys, prior, [earlier.get(key, 0.0) for key in keys])
+
+
+def _recalling(keys: Sequence[str], prior: Sequence[float], recalled: Sequence[float]) -> tuple[float, ...]:
     trust = _TRUST_IN_EARLIER_TRIAL
     return floored(keys, [trust * a + (1 - trust) * b for a, b in zip(recalled, prior, strict=True)], _FLOOR * trust)
 
 
-def _text_weights(keys: Sequence[str], prediction: Prediction) -> list[float]:
-    """A word on offer takes most of its probability away from its next letter."""
-    characters = dict(prediction.characters)
-    taken = {}
-    for key in keys:
-        name, word = k.parse(key)
-        if name == "word":
-            taken[key] = (1 - OVERLOOKED) * prediction.words[word]
-            characters[f"{word} "[len(prediction.prefix)]] -= taken[key]
-    return [taken.get(key, weight) for key, weight in zip(keys, character_weights(keys, characters), strict=True)]
+def _text_weights(keys: Sequence[str], offer: Offer) -> list[float]:
+    suggested = {k.word_key(run): chance for run, chance in offer.suggestions.items()}
+    weights = character_weights(keys, offer.characters)
+    return [suggested.get(key, weight) for key, weight in zip(keys, weights, strict=True)]
 
 
 def _bounded(doubt: float) -> float:

@@ -72,7 +72,8 @@ class Candidates:
         for spaces in range(1, self._longest):
             for run in heapq.nlargest(_CONTINUED, shorter, key=shorter.__getitem__):
                 if shorter[run] >= _WORTH_CONTINUING * total:
-                    for word in self._following(run):
+                    # A model that knows only how common words are would repeat the commonest.
+                    for word in (word for word in self._following(run) if word != run.rpartition(" ")[2]):
                         found[f"{run} {word}"] = self._weight(f"{run} {word}")
             shorter = {run: weight for run, weight in found.items() if run.count(" ") == spaces}
         return found

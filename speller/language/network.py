@@ -1,5 +1,7 @@
 """A neural language model in a GGUF file, run by llama.cpp on one core."""
 
+from collections.abc import Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -13,11 +15,12 @@ _MESSAGE_TOKENS = 192
 # Tokens that pass through the network together. More need more memory and are no faster on one core.
 _STEP_TOKENS = 64
 _ANCHOR = "a"
+_BATCH_TEXTS = 200
 
 
 class Network(Protocol):
-    def first_token(self, text: str) -> int:
-        """The token with which the text begins."""
+    def first_tokens(self, texts: Sequence[str]) -> list[int]:
+        """The token with which each text begins."""
 
     def next_tokens(self, message: str) -> NDArray[np.float32]:
         """The probability of each token after the prompt and the message, [tokens]."""
@@ -52,8 +55,9 @@ class LlamaNetwork:
         self._batch = llama.LlamaBatch(n_tokens=capacity, embd=0, n_seq_max=1, verbose=False)
         self._cached: list[int] = []
 
-    def first_token(self, text: str) -> int:
-        return self._tokens_going_on(text)[0]
+    def first_tokens(self, texts: Sequence[str]) -> list[int]:
+        batches = (texts[start : start + _BATCH_TEXTS] for start in range(0, len(texts), _BATCH_TEXTS))
+        return [token for batch in batches for token in self._first_tokens(batch)]
 
     def next_tokens(self, message: str) -> NDArray[np.float32]:
         tokens = self._prompt + self._tokens_going_on(message)[-_MESSAGE_TOKENS:]
@@ -71,6 +75,16 @@ class LlamaNetwork:
         logits = np.array(self._context.get_logits_ith(-1), np.float32)
         weights = np.exp(logits - logits.max())
         return weights / weights.sum()
+
+    def _first_tokens(self, texts: Sequence[str]) -> list[int]:
+        """A call to the tokenizer costs as much as fifteen words, so it is given many, one a line."""
+        line_break = self._tokens_going_on("\n")
+        tokens = self._tokens_going_on("".join(f"\n{text}" for text in texts))
+        firsts = [token for before, token in pairwise(tokens) if [before] == line_break]
+        if len(firsts) == len(texts) and firsts[0] == self._tokens_going_on(texts[0])[0]:
+            return firsts
+        # This tokenizer joins a line break to what is beside it.
+        return [self._tokens_going_on(text)[0] for text in texts]
 
     def _tokens_going_on(self, text: str) -> list[int]:
         """Some tokenizers put a space before whatever they are given, so the text is given after something else."""

@@ -47,16 +47,14 @@ class NeuralWords:
 
     def __init__(self, network: Network, frequencies: Mapping[str, float], *, dotted_i: bool = False) -> None:
         self._network, self._dotted_i = network, dotted_i
-        self._endings = sorted({network.first_token(mark) for mark in _ENDINGS})
+        self._endings = sorted({network.first_tokens([mark])[0] for mark in _ENDINGS})
         # The message's end is one more word, whose token stands for all the marks that end one.
         words = sorted(frequencies, key=frequencies.__getitem__)
         self._rows = {word: row for row, word in enumerate([*words, END])}
         self._frequencies = np.array([*map(frequencies.__getitem__, words), 0.0])
-        lowered = (in_lower_case(word, dotted_i=dotted_i) for word in words)
-        pairs = [
-            (network.first_token(f" {lower}"), network.first_token(f" {word[0]}{lower[1:]}"))
-            for word, lower in zip(words, lowered, strict=True)
-        ]
+        lowered = [f" {in_lower_case(word, dotted_i=dotted_i)}" for word in words]
+        capitalised = [f" {word[0]}{lower[2:]}" for word, lower in zip(words, lowered, strict=True)]
+        pairs = list(zip(network.first_tokens(lowered), network.first_tokens(capitalised), strict=True))
         # [words, 2]: in lower case, and with a capital.
         self._tokens = np.array([*pairs, (self._endings[0],) * 2])
         self._commonest = {token: word for word, pair in zip(words, pairs, strict=True) for token in pair}

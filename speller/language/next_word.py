@@ -33,8 +33,8 @@ def history_of(message: str) -> tuple[str, ...]:
 class NextWord:
     """A `message` is the text before the word. What is returned is remembered, and must not be changed."""
 
-    def __init__(self, english: GeneralModel | None, counts: Counts, user: UserWords, network: Network | None = None):
-        self.english, self.counts, self.user = english, counts, user
+    def __init__(self, general: GeneralModel | None, counts: Counts, user: UserWords, network: Network | None = None):
+        self.general, self.counts, self.user = general, counts, user
         self._neural = NeuralWords(network, self._frequencies(), dotted_i=user.dotted_i) if network else None
         self._mixture = functools.lru_cache(_REMEMBERED)(self._find_mixture)
         self._completions = functools.lru_cache(_REMEMBERED)(self._find_completions)
@@ -50,12 +50,12 @@ class NextWord:
 
     def frequency(self, word: str) -> float:
         """The word's probability with no context; zero if it is in no vocabulary."""
-        return sum(source.probability(word) for source in (self.english, self.counts, self.user.counts) if source)
+        return sum(source.probability(word) for source in (self.general, self.counts, self.user.counts) if source)
 
     def share_beginning(self, prefix: str) -> float:
         """The share of each vocabulary's words, by frequency, that begin with the prefix, summed over vocabularies."""
         return sum(
-            source.vocabulary.share(prefix) for source in (self.english, self.counts, self.user.counts) if source
+            source.vocabulary.share(prefix) for source in (self.general, self.counts, self.user.counts) if source
         )
 
     def context(self, message: str) -> str:
@@ -90,10 +90,10 @@ class NextWord:
         return self._neural.after(context, functools.partial(self._ngrams, history_of(context), "", FEW_CANDIDATES))
 
     def _ngrams(self, history: Sequence[str], prefix: str, limit: int, also: Collection[str] = ()) -> dict[str, float]:
-        words = self.english.completions(history, prefix, limit, also) if self.english else {}
+        words = self.general.completions(history, prefix, limit, also) if self.general else {}
         return self.counts.blend(words, history, prefix, limit, also)
 
     def _frequencies(self) -> dict[str, float]:
-        english = self.english.vocabulary.frequencies if self.english else {}
-        words = dict.fromkeys([*english, *self.counts.vocabulary.frequencies])
-        return {word: english.get(word, 0.0) + self.counts.probability(word) for word in words}
+        general = self.general.vocabulary.frequencies if self.general else {}
+        words = dict.fromkeys([*general, *self.counts.vocabulary.frequencies])
+        return {word: general.get(word, 0.0) + self.counts.probability(word) for word in words}

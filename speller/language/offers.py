@@ -26,11 +26,14 @@ _TRIED_FOR_A_KEY = 3
 class Offer:
     """The suggestions for one board, likeliest first, each with the probability that it is the key wanted.
 
-    `characters` is what they leave to each next character.
+    `characters` is what they leave to each next character. `mistyped` is the probability that a letter of the word in
+    progress is wrong, and that no suggestion puts it right. `ending` is that of the message's end.
     """
 
     suggestions: Mapping[str, float]
     characters: Mapping[str, float]
+    mistyped: float = 0.0
+    ending: float = 0.0
 
 
 def best_offer(prediction: Prediction, room: int) -> Offer:
@@ -62,7 +65,8 @@ def best_offer(prediction: Prediction, room: int) -> Offer:
     for run, chance in suggestions.items():
         character = next_character(run, prediction.prefix)
         characters[character] = max(characters.get(character, 0.0) - chance, 0.0)
-    return Offer(suggestions, characters)
+    mended = sum(chance for run, chance in suggestions.items() if _mends(run, prediction.prefix))
+    return Offer(suggestions, characters, max(prediction.mistyped - mended, 0.0), prediction.ending)
 
 
 def _saving(run: str, prefix: str) -> float:
@@ -71,8 +75,11 @@ def _saving(run: str, prefix: str) -> float:
     if first == prefix:
         # Space does as much.
         return further
-    mends = not begins_with(first, prefix)
-    return _FIRST_WORD_SAVES + further + _MENDING_SAVES * mends
+    return _FIRST_WORD_SAVES + further + _MENDING_SAVES * _mends(run, prefix)
+
+
+def _mends(run: str, prefix: str) -> bool:
+    return not begins_with(run, prefix)
 
 
 def _chances(chosen: Collection[str], runs: Mapping[str, float]) -> dict[str, float]:

@@ -6,9 +6,6 @@ from decoder.settings import LanguageSettings
 from speller.language.model import LanguageModel
 from speller.language.prediction import Prediction
 
-# The most words that a suggestion holds.
-LONGEST = 3
-
 
 class Query(Struct, frozen=True):
     """The arguments of `LanguageModel.predict`."""
@@ -17,7 +14,7 @@ class Query(Struct, frozen=True):
     passed: tuple[str, ...] = ()
     letters: tuple[dict[str, float], ...] = ()
     typeable: str | None = None
-    longest: int = LONGEST
+    longest: int = LanguageSettings().longest
 
     def put_to(self, language: LanguageModel) -> Prediction:
         return language.predict(

@@ -17,7 +17,7 @@ def start(job: Job) -> Callable[[Request], Answer]:
     network = LlamaNetwork(Path(job.weights), job.prompt)
     language = load_language(job.settings, None, job.words)
     user = language.next_word.user
-    language.next_word = NextWord(language.next_word.english, language.next_word.counts, user, network)
+    language.next_word = NextWord(language.next_word.general, language.next_word.counts, user, network)
     # Reading the prompt takes seconds, so it is done before the first board.
     Query("").put_to(language)
 

@@ -136,8 +136,9 @@ class Playback:
         elif trial.stop is None:
             prior = language.key_prior(trial.keys, selected_text(self.in_order))
         retracted = tuple(self._numbers[earlier] for earlier in trial.retracted if earlier in self._numbers)
-        changes = {"prior": prior, "stop": self._stop_rule(trial), "retracted": retracted, "target": None}
-        return structs.replace(trial, run=self._run, trial=number, **changes)
+        costs = trial.costs if self._how.sequences is None else None
+        changes = {"prior": prior, "stop": self._stop_rule(trial), "costs": costs, "retracted": retracted}
+        return structs.replace(trial, run=self._run, trial=number, target=None, **changes)
 
     def _stop_rule(self, trial: Trial) -> StopRule:
         how = self._how
@@ -146,7 +147,7 @@ class Playback:
         stop = how.stop if how.sequences is None else _EVERY_FLASH
         stop = structs.replace(stop, attention_odds=how.stop.attention_odds if how.attention else 0.0)
         before = self.in_order or (self._earlier.in_order if self._earlier else [])
-        return stop.after_idle() if before and before[-1].key is None else stop
+        return stop.after_idle() if before and before[-1].key is None and not before[-1].undecided else stop
 
 
 def plan_playbacks(recordings: Sequence[Recording], how: Replaying) -> list[Playback]:

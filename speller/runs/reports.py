@@ -13,7 +13,7 @@ from speller.text.editor import selected_text
 def typed_text(recording: Recording) -> str:
     """What the selections made at the time typed. One that came after its trial was cancelled typed nothing."""
     cancelled = {(one.trial.run, one.trial.trial) for one in split_characters(recording.markers) if one.cancelled}
-    typed = (one for one in recording.selections if (one.run, one.trial) not in cancelled)
+    typed = (one for one in recording.selections if one.key is None or (one.run, one.trial) not in cancelled)
     return selected_text(typed, recording.trials[0].text if recording.trials else "")
 
 

@@ -1,8 +1,11 @@
 """Free typing: which model it starts from, whether the signal will do, and the run itself."""
 
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+
+from msgspec.structs import replace
 
 from decoder.errors import SpellerError
 from decoder.live.job import Job
@@ -14,7 +17,9 @@ from decoder.signal.channels import find_channels
 from decoder.source import Source
 from speller.home import User, display_delay_ms
 from speller.keyboard.composer import Composer
-from speller.language import load_language
+from speller.keyboard.layouts import load_layout
+from speller.language import LanguageModel, load_language
+from speller.language.predictor import Predictor
 from speller.models import write_missing_reports
 from speller.output import Outputs
 from speller.runs.messages import tell
@@ -42,8 +47,13 @@ class Typing:
         self.model = model = Model.load(model_path) if model_path else None
         self._user = user
         self._job = typing_job(settings, user, model_path, their_own=their_own)
-        language = load_language(settings.language, user.words)
-        self._composer = Composer(settings, language, user.draft.load(), user.draft.load_history())
+        self._language = load_language(settings.language, user.words)
+        self._draft = user.draft.load(), user.draft.load_history()
+        # So that a mistake in it is named before there is a window.
+        load_layout(settings.keyboard, settings.language.code)
+        self._settings = settings
+        if model and model.preset == "paper":
+            self._settings = replace(settings, flash=replace(settings.flash, order="alternate"))
         # A model that was calibrated before the delay was measured has learnt the delay itself.
         knows_delay = model and model.timing and not model.timing.display_delay_ms
         self._delay_ms = 0.0 if knows_delay else display_delay_ms(settings)
@@ -73,11 +83,26 @@ class Typing:
         if self.model:
             _compare_timing(self.model, station.timing())
         transcript = self._user.new_transcript()
-        settings = station.settings
-        with closing(Outputs(settings.output, transcript, station.display.copy, settings.language.code)) as outputs:
-            task = TypingTask(self._composer, outputs, self._user.draft)
+        settings = self._settings
+        with (
+            closing(Outputs(settings.output, transcript, station.display.copy, settings.language.code)) as outputs,
+            predicting(self._language, settings) as predictor,
+        ):
+            composer = Composer(settings, self._language, *self._draft, predictor)
+            task = TypingTask(composer, outputs, self._user.draft)
             run = station.run(task, station.timing(self._delay_ms), self._job, external=external)
         return Typed(Result(task.text, None, task.outcomes), run, transcript)
+
+
+@contextmanager
+def predicting(language: LanguageModel, settings: Settings) -> Iterator[Predictor]:
+    """Run the neural model for as long as typing lasts. Typing goes on without it, so its problems are only told."""
+    with closing(Predictor(language, settings.language)) as predictor:
+        if at_first := predictor.notice:
+            tell(at_first)
+        yield predictor
+        if predictor.notice != at_first:
+            tell(predictor.notice)
 
 
 def starting_model(settings: Settings, user: User) -> Path | None:

@@ -3,8 +3,9 @@
 from decoder.messages import Selection, Status
 from speller.display.view import KeyboardView
 from speller.keyboard.layouts import Layout, copy_targets
+from speller.locales import load_locale
 from speller.session.plan import Plan
-from speller.text.keys import caption, symbol
+from speller.text.keys import symbol
 
 # A calibration that ends itself gives each character this many sequences, and goes through the sentence at most this
 # many times. Chosen: more characters are worth more than longer ones, and the limit is the fixed length's flashing.
@@ -24,6 +25,7 @@ class CopyTask:
     def __init__(self, layout: Layout, sentence: str, sequences: int, *, ends_itself: bool = False) -> None:
         self._keys, self._targets = copy_targets(layout, sentence)
         self._columns, self._sequences = layout.columns, sequences
+        self._locale = load_locale(layout.language)
         self._sentence = "".join(symbol(self._keys[target]) for target in self._targets)
         self.ends_itself = ends_itself
         self._length = len(self._targets) * (MOST_ROUNDS if ends_itself else 1)
@@ -38,15 +40,17 @@ class CopyTask:
         if self.ends_itself and status.progress:
             self._progress = max(self._progress, status.progress)
 
-    def plan(self) -> Plan:
+    def plan(self, *, waiting: bool = True) -> Plan:
         place = self.position % len(self._targets)
         target = None if self.done else self._targets[place]
-        status = "Finished. Well done."
+        say = self._locale.say
+        status = say("copy_finished")
         if target is not None:
-            progress = f"{place + 1} of {self._length}"
+            progress = say("copy_count", number=place + 1, total=self._length)
             if self.ends_itself:
-                progress = f"{max(self._progress, self.position / self._length):.0%} of the way to ready"
-            status = f"Look at {caption(self._keys[target])} and count its flashes ({progress})."
+                share = max(self._progress, self.position / self._length)
+                progress = say("copy_share", percent=round(100 * share))
+            status = say("copy", key=self._locale.caption(self._keys[target]), progress=progress)
         view = KeyboardView(
             self._keys,
             self._columns,
@@ -55,6 +59,7 @@ class CopyTask:
             goal=self._sentence,
             goal_position=None if self.done else place,
             status=status,
+            language=self._locale.code,
         )
         return Plan(view, target=target, sequences=self._sequences)
 

@@ -11,6 +11,7 @@ from speller.session.plan import Plan
 from speller.session.results import Outcome
 
 _UNHEARD = CarerNeed("No key is being selected. The typist may be resting, or trying in vain: ask, and check the cap.")
+_OVERSLEPT = CarerNeed("The keyboard has slept for a long time. Check that the typist is resting, and check the cap.")
 _NO_RESPONSE = CarerNeed(
     "No response to the flashes is found. Check that the typist can see a key and counts its flashes, then the "
     "electrodes at the back of the head, the reference and the ground. If that fails, rest and calibrate.",
@@ -55,7 +56,7 @@ class TypingTask:
     @property
     def carer_needed(self) -> CarerNeed | None:
         if not self._composer.unheard:
-            return None
+            return _OVERSLEPT if self._composer.overslept else None
         if self._acquaintance == "no response":
             return _NO_RESPONSE
         # Empty trials are usual at first, and the decoder says when there have been too many.
@@ -65,15 +66,16 @@ class TypingTask:
         self._acquaintance = status.learning
         self._composer.stays_awake = status.learning in ("new", "no response")
 
-    def plan(self) -> Plan:
+    def plan(self, *, waiting: bool = True) -> Plan:
         composer = self._composer
-        board = composer.board()
+        board = composer.board() if composer.ready or not waiting else None
+        keys = board.keys if board else composer.keys_so_far()
         place, key = self._chosen or (0, None)
         status = f"{self._status} {self._say('getting_to_know')}" if composer.stays_awake else self._status
         view = KeyboardView(
-            board.keys,
-            board.columns,
-            chosen=place if board.keys[place : place + 1] == (key,) else None,
+            keys,
+            composer.columns,
+            chosen=place if keys[place : place + 1] == (key,) else None,
             text=composer.text,
             goal=self._goal or "",
             status=composer.hint or status,
@@ -81,14 +83,24 @@ class TypingTask:
             alarm=composer.alarm,
             language=composer.locale.code,
         )
-        return Plan(view, prior=board.prior, stop=board.stop, reading_s=board.reading_s, retracted=board.retracted)
+        if board is None:
+            return Plan(view, final=False)
+        return Plan(
+            view,
+            prior=board.prior,
+            stop=board.stop,
+            reading_s=board.reading_s,
+            retracted=board.retracted,
+            costs=board.costs,
+            alternate=board.alternate,
+        )
 
     def conclude(self, selection: Selection | None, seconds: float) -> None:
         assert selection is not None
         self.outcomes.append(Outcome(selection, self._wanted(), seconds, len(self._composer.board().keys)))
         self._carry_out(self._composer.select(selection, seconds))
         if selection.index is None or selection.key is None:
-            self._chosen, self._status = None, self._say("nothing_selected")
+            self._chosen, self._status = None, self._say("undecided" if selection.undecided else "nothing_selected")
         else:
             self._chosen = (selection.index, selection.key)
             caption = self._composer.locale.caption(selection.key)
@@ -113,6 +125,6 @@ class TypingTask:
             self._outputs.perform(action)
 
     def _wanted(self) -> str | None:
-        keys = self._composer.board().keys
+        keys = self._composer.keys_so_far()
         index = None if self._goal is None else wanted_key(keys, self.text, self._goal)
         return None if index is None else keys[index]

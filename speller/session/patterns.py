@@ -2,21 +2,64 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Literal
 
 import numpy as np
 
+from decoder.messages import Belief
+
 Pattern = Literal["rows-columns", "checkerboard"]
 HalfSequence = list[tuple[int, ...]]
 
+# A half-sequence whose evidence is still to come is expected to leave this share of the doubt about its lines.
+# Chosen on calibration characters.
+_LEFT_IN_DOUBT = 0.4
 
-def half_sequences(pattern: Pattern, n_keys: int, columns: int, rng: np.random.Generator) -> Iterator[HalfSequence]:
-    """Yield runs of flashes for ever. Each lights every key once, and each pair of runs tells any two keys apart."""
+
+class Doubt:
+    """Chooses rows or columns, whichever is less certain. It starts from the `prior` [keys].
+
+    The keyboard never waits for an epoch, so a choice is made before the last half-sequence's evidence is in.
+    """
+
+    def __init__(self, prior: Sequence[float]) -> None:
+        self._probabilities = np.asarray(prior) / sum(prior)
+        self._heard = 0
+        # Each half-sequence so far: 0 for rows or 1 for columns, and the number of flashes up to its end.
+        self._flashed: list[tuple[int, int]] = []
+
+    def hear(self, belief: Belief) -> None:
+        if len(belief.probabilities) == len(self._probabilities):
+            self._probabilities, self._heard = np.asarray(belief.probabilities), belief.flashes
+
+    def choose(self, rows_and_columns: Sequence[HalfSequence]) -> HalfSequence:
+        entropies = [self._entropy(lines) for lines in rows_and_columns]
+        for axis, end in self._flashed:
+            if end > self._heard:
+                entropies[axis] *= _LEFT_IN_DOUBT
+        axis = int(np.argmax(entropies))
+        shown = self._flashed[-1][1] if self._flashed else 0
+        self._flashed.append((axis, shown + len(rows_and_columns[axis])))
+        return rows_and_columns[axis]
+
+    def _entropy(self, lines: HalfSequence) -> float:
+        by_line = np.array([self._probabilities[list(keys)].sum() for keys in lines])
+        return float(-by_line @ np.log(by_line + 1e-300))
+
+
+def half_sequences(
+    pattern: Pattern, n_keys: int, columns: int, rng: np.random.Generator, doubt: Doubt | None = None
+) -> Iterator[HalfSequence]:
+    """Yield runs of flashes for ever. Each lights every key once, in random order.
+
+    Each pair of runs tells any two keys apart, unless a `doubt` chooses between rows and columns.
+    """
     sequence = _checkerboard if pattern == "checkerboard" else _rows_columns
     last: set[int] = set()
     while True:
-        for groups in sequence(n_keys, columns, rng):
+        halves = sequence(n_keys, columns, rng)
+        for groups in [doubt.choose(halves)] if doubt and pattern == "rows-columns" else halves:
             flashes = [groups[index] for index in rng.permutation(len(groups))]
             # A second flash straight after the first evokes little. Rows and columns always cross, so they keep theirs.
             first = next((index for index, keys in enumerate(flashes) if last.isdisjoint(keys)), 0)

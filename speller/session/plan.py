@@ -11,7 +11,10 @@ from speller.session.carer import CarerNeed
 
 @dataclass(frozen=True)
 class Plan:
-    """One trial. With `sequences` it ends after that many; otherwise it ends when the decoder has decided."""
+    """One trial. With `sequences` it ends after that many; otherwise it ends when the decoder has decided.
+
+    The other fields are as in `Board`.
+    """
 
     view: KeyboardView
     prior: tuple[float, ...] | None = None
@@ -20,6 +23,10 @@ class Plan:
     reading_s: float = 0.0
     sequences: int | None = None
     retracted: tuple[int, ...] = ()
+    costs: tuple[float, ...] | None = None
+    alternate: bool = True
+    # False while suggestions are still to come. Such a plan is only for showing.
+    final: bool = True
 
 
 class Task(Protocol):
@@ -35,8 +42,8 @@ class Task(Protocol):
     def carer_needed(self) -> CarerNeed | None:
         """Why the typist may be stranded although trials go on. The carer is called if it lasts."""
 
-    def plan(self) -> Plan:
-        """The next trial. Asked again, unchanged, if that one is cancelled."""
+    def plan(self, *, waiting: bool = True) -> Plan:
+        """The next trial. Asked again, unchanged, if that one is cancelled. Unless `waiting`, it is final."""
 
     def hear(self, status: Status) -> None:
         """Take the decoder's latest word on how learning or calibration is going."""

@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from decoder.markers import End, Flash, FlashTiming, Trial
-from decoder.messages import Selection
+from decoder.messages import Belief, Selection
 from decoder.stopping import StopRule
 from speller.display.view import CarerKey, KeyboardView
 from speller.session.carer import CarerCall, CarerNeed
 from speller.session.link import DecoderLink
-from speller.session.patterns import Pattern, half_sequences
+from speller.session.patterns import Doubt, Pattern, half_sequences
 from speller.session.plan import Plan, Task
 from speller.session.schedule import FlashClock
 
@@ -25,6 +25,9 @@ _LEAST_RESUME_S = 1.0
 _UNHEARD_S = 10.0
 # Chosen: twice the flashes of a half-sequence on the usual board.
 _LONGEST_HALF = 12
+# Suggestions may come this far into the pause, as a share of it. The first flash is never put off for them.
+_LATEST_SUGGESTIONS = 0.3
+_SUGGESTIONS_POLL_S = 0.01
 _NO_ANSWER = CarerNeed("The decoder is not answering. Check the amplifier, or quit and start again.")
 
 
@@ -35,6 +38,7 @@ class _OpenTrial:
     flashes: Iterator[tuple[int, ...]]
     opened: float
     heard: float
+    doubt: Doubt | None
 
 
 class Session:
@@ -127,6 +131,8 @@ class Session:
             if trial is None or event.trial != trial.number:
                 continue
             trial.heard = now
+            if isinstance(event, Belief) and trial.doubt:
+                trial.doubt.hear(event)
             if isinstance(event, Selection) and trial.plan.sequences is None and _fits(event, trial.plan):
                 self._conclude(trial, event, now)
         if status := self._link.status:
@@ -161,15 +167,20 @@ class Session:
         """Evidence outlasts a fault, but after a carer's pause the typist may want another key."""
         if self._paused:
             self._close_trial(now, cancelled=True)
-        view = replace(self._dressed(self._task.plan().view), notice=reason)
-        if view != self.view:
-            self.view = view
+        self._show(replace(self._dressed(self._task.plan().view), notice=reason))
         self._held, self._answer_due = True, None
 
     def _advance(self, now: float) -> float:
-        if self._held or self._trial is None:
-            self._begin_pause(now)
-        assert self._trial is not None
+        if self._trial is None:
+            patience_s = _LATEST_SUGGESTIONS * self._timing.pause_ms / 1000
+            plan = self._task.plan(waiting=now < self._resume_at + patience_s)
+            if not plan.final:
+                self._show(self._dressed(plan.view))
+                return now + _SUGGESTIONS_POLL_S
+            self._trial = self._open_trial(plan, now)
+            self._begin_pause(self._trial, now)
+        elif self._held:
+            self._begin_pause(self._trial, now)
         trial = self._trial
         if self.view.lit:
             if now < self.clock.dark_at:
@@ -184,13 +195,11 @@ class Session:
             return self._flash(trial, now)
         return self.clock.next_onset
 
-    def _begin_pause(self, now: float) -> None:
-        if self._trial is None:
-            self._trial = self._open_trial(self._task.plan(), now)
-        plan = self._trial.plan
+    def _begin_pause(self, trial: _OpenTrial, now: float) -> None:
+        plan = trial.plan
         pause = self._timing.pause_ms / 1000 + plan.reading_s
         self.clock.next_onset = now + max(pause, _LEAST_RESUME_S) if self._held else self._resume_at + pause
-        self._trial.heard, self._held = self.clock.next_onset, False
+        trial.heard, self._held = self.clock.next_onset, False
         if self._answer_due is None:
             sequences = plan.sequences or (plan.stop or StopRule()).max_sequences
             self._answer_due = self.clock.next_onset + 2 * sequences * self._longest_half_s + _UNHEARD_S
@@ -209,10 +218,13 @@ class Session:
             text=view.text[-1000:],
             stop=plan.stop,
             retracted=plan.retracted,
+            costs=plan.costs,
         )
-        halves = half_sequences(self._pattern, len(view.keys), view.columns, self._rng)
+        doubt = None if plan.alternate or plan.prior is None else Doubt(plan.prior)
+        halves = half_sequences(self._pattern, len(view.keys), view.columns, self._rng, doubt)
         limit = None if plan.sequences is None else 2 * plan.sequences
-        return _OpenTrial(number, plan, itertools.chain.from_iterable(itertools.islice(halves, limit)), now, now)
+        flashes = itertools.chain.from_iterable(itertools.islice(halves, limit))
+        return _OpenTrial(number, plan, flashes, now, now, doubt)
 
     def _flash(self, trial: _OpenTrial, now: float) -> float:
         if trial.plan.sequences is None and now - trial.heard > _UNHEARD_S + self._longest_half_s:
@@ -244,6 +256,11 @@ class Session:
         if self._trial is not None:
             self._link.markers.send(End, now, trial=self._trial.number, cancelled=cancelled)
             self._trial, self._end_at, self._resume_at = None, None, now
+
+    def _show(self, view: KeyboardView) -> None:
+        """A display draws again whenever the view is another object."""
+        if view != self.view:
+            self.view = view
 
     def _dressed(self, view: KeyboardView) -> KeyboardView:
         decoder_warnings = self._link.status.warnings if self._link.status else ()

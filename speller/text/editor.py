@@ -2,7 +2,7 @@
 
 import re
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from msgspec import Struct
 
@@ -70,6 +70,8 @@ class Editor:
         self._undo = deque(history.undo, maxlen=_UNDO_DEPTH)
         # The last trial before the text was spoken or sent on.
         self._sent = -1
+        # The latest trials since then, each with the text as it found it.
+        self._found: deque[tuple[int, Snapshot]] = deque(maxlen=_STANDING_DEPTH)
 
     @property
     def text(self) -> str:
@@ -103,7 +105,20 @@ class Editor:
             self._current = snapshot
         if key == k.SPEAK and trial is not None:
             self._sent = trial
+        if key == k.SPEAK or trial is None:
+            self._found.clear()
+        else:
+            self._found.append((trial, before))
         return _taken_back(before, key, self._current)
+
+    def withdraw(self, trials: Collection[int]) -> None:
+        """Take back the keys of these latest trials. Undo brings them back again."""
+        earlier = self._current
+        while self._found and self._found[-1][0] in trials:
+            _, earlier = self._found.pop()
+        if earlier.text != self.text:
+            self._undo.append(self._current)
+            self._current = earlier
 
     def revise(self, trial: int, key: str) -> None:
         """Change the character that a trial typed, as if it had been this one all along.
@@ -182,9 +197,10 @@ def replay_text(keys: Iterable[str], text: str = "") -> str:
 
 
 def selected_text(selections: Iterable[Selection], text: str = "") -> str:
-    """The text that a run of selections leaves, after their revisions."""
+    """The text that a run of selections leaves, after their revisions and withdrawals."""
     editor = Editor(text)
     for selection in selections:
+        editor.withdraw(selection.withdrawn)
         if selection.key is not None:
             editor.press(selection.key, selection.trial)
             for revision in selection.revisions:

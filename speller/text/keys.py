@@ -20,6 +20,8 @@ SLEEP = "<sleep>"
 WAKE = "<wake>"
 NEXT_PAGE = "<next-page>"
 EMPTY = "<empty>"
+# Not a key: it stands in the transcript where selections were withdrawn.
+WITHDRAWN = "<withdrawn>"
 # Places in a layout that are filled before they are shown.
 WORD_SLOT = "<word>"
 PHRASE_SLOT = "<phrase>"

@@ -13,6 +13,7 @@ from speller.session.trials import Session
 from speller.text import keys as k
 
 CALL_AFTER_S = 30.0
+LONGEST_SLEEP_S = 400.0
 TIMING = FlashTiming(on_ms=31.25, off_ms=125.0, pause_ms=1000.0)
 # "flapping" has one second of EEG in ten, "undecodable" selects nothing, and "garbled" selects keys that are not there.
 FAULTS = ("no-eeg", "flapping", "dead-decoder", "crash-loop", "lost-markers", "garbled", "undecodable")
@@ -73,7 +74,7 @@ class ScriptedLink:
 
 class Bedside:
     def __init__(self, keyboard=None, *, task=None, draft=None, call_after_s=CALL_AFTER_S):
-        settings = Settings(keyboard=keyboard or KeyboardSettings(), carer=CarerSettings(call_after_s))
+        settings = Settings(keyboard=keyboard or KeyboardSettings(), carer=CarerSettings(call_after_s, LONGEST_SLEEP_S))
         self.siren, self.chimes, self.link = Bell(), Bell(), ScriptedLink()
         self.composer = Composer(settings, None, *((draft.load(), draft.load_history()) if draft else ()))
         self.task = task or TypingTask(self.composer, self.siren, draft)

@@ -14,13 +14,12 @@ def english():
     return load_language(SETTINGS.language, None)
 
 
-def choose(composer, *keys, confidence=0.97, probabilities=(), seconds=10.0):
+def choose(composer, *keys, confidence=0.97, probabilities=(), seconds=10.0, trial=0, **fields):
     """Select each key in turn; None is a trial that nobody attended. Return the last one's actions."""
     for key in keys:
         index = None if key is None else composer.board().keys.index(key)
-        selection = Selection(
-            run="test", trial=0, key=key, index=index, confidence=confidence, flashes=24, probabilities=probabilities
-        )
+        fields |= {"confidence": confidence, "probabilities": probabilities}
+        selection = Selection(run="test", trial=trial, key=key, index=index, flashes=24, **fields)
         actions = composer.select(selection, seconds)
     return actions
 

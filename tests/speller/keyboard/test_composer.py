@@ -29,20 +29,22 @@ def test_suggestions_save_most_selections():
 
 
 def test_suggestions_that_were_passed_over_make_way():
-    composer = new("I ")
+    single = LanguageSettings(learn=False, longest=1)
+    composer = new("I ", language=single)
     assert "WANT" in suggested(composer)
     choose(composer, "W")
     assert all(word.startswith("W") for word in suggested(composer))
-    assert suggested(composer)[0] not in suggested(new("I "))
-    assert suggested(new("I W"))[0] in suggested(new("I "))
+    assert suggested(composer)[0] not in suggested(new("I ", language=single))
+    assert suggested(new("I W", language=single))[0] in suggested(new("I ", language=single))
 
 
-def test_reading_time_is_given_only_for_something_new():
-    composer = new("I ")
-    before = composer.board()
-    assert before.reading_s == SETTINGS.keyboard.reading_s
+def test_reading_time_is_given_for_something_new_and_for_each_further_word():
+    composer = new("THANK ")
+    before, further_words = composer.board(), " ".join(suggested(composer)).count(" ") - len(suggested(composer)) + 1
+    assert further_words > 0
+    assert before.reading_s == pytest.approx(1 + 0.15 * further_words)
     choose(composer, None)
-    assert (composer.board().keys, composer.board().reading_s) == (before.keys, 0)
+    assert (composer.board().keys, composer.board().reading_s) == (before.keys, pytest.approx(0.15 * further_words))
     assert new("QXZV").board().reading_s == 0
 
 

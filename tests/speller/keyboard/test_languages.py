@@ -49,7 +49,7 @@ def test_a_translation_is_whole(code):
         }
 
     locale, english = load_locale(code), load_locale("en")
-    assert blanks(locale).items() >= blanks(english).items()
+    assert blanks(locale).items() == blanks(english).items()
     assert locale.mark_names.keys() == english.mark_names.keys()
     layout = load_layout(KeyboardSettings(), code)
     commands = {key for page in layout.pages for key in page if k.kind(key) == "command"}

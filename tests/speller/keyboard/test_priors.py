@@ -4,6 +4,7 @@ from hypothesis import strategies as st
 
 from speller.keyboard.priors import after_correction, board_prior
 from speller.language import Prediction
+from speller.language.offers import best_offer
 from speller.text import keys as k
 from tests.support.composing import english
 
@@ -16,19 +17,19 @@ KEYS = (*"ABCDEFGHIJKLMNOPQRSTUVWXYZ ", k.BACKSPACE, k.SPEAK, k.NEXT_PAGE, k.UND
     st.floats(0, 1),
 )
 def test_every_key_stays_typeable_and_none_is_sure(text, last_key, doubt):
-    prediction = english().predict(text)
-    keys = (*map(k.word_key, prediction.best_words(4)), *KEYS)
-    *live, empty = board_prior(keys, prediction, last_key, doubt)
+    offer = best_offer(english().predict(text, longest=3), 4)
+    keys = (*map(k.word_key, offer.suggestions), *KEYS)
+    *live, empty = board_prior(keys, offer, last_key, doubt)
     assert sum(live) == pytest.approx(1)
-    assert 0.005 < min(live) < max(live) < 0.76
+    assert 0.0025 < min(live) < max(live) < 0.76
     assert empty == 0
 
 
 def test_a_word_on_offer_takes_its_share_from_its_next_letter():
     prediction = Prediction("T", {"THE": 0.6, "TO": 0.4}, {"H": 0.6, "O": 0.4}, 0.0)
-    h, o, _ = board_prior(("H", "O", "X"), prediction, None, 0)
+    h, o, _ = board_prior(("H", "O", "X"), best_offer(prediction, 0), None, 0)
     assert h > o
-    h, o, the = board_prior(("H", "O", k.word_key("THE")), prediction, None, 0)
+    h, o, the = board_prior(("H", "O", k.word_key("THE")), best_offer(prediction, 1), None, 0)
     assert the > o > h
 
 

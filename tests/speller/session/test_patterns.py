@@ -4,7 +4,8 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from speller.session.patterns import half_sequences
+from decoder.messages import Belief
+from speller.session.patterns import Doubt, half_sequences
 
 
 def first(count, pattern, n_keys=36, columns=6):
@@ -38,3 +39,24 @@ def test_checkerboard_never_lights_keys_that_touch(rows, columns):
 def test_checkerboard_never_lights_a_key_twice_running():
     flashes = [flash for half in first(200, "checkerboard") for flash in half]
     assert all(set(a).isdisjoint(b) for a, b in pairwise(flashes))
+
+
+def are_rows(half):
+    return (0, 1, 2, 3, 4, 5) in half
+
+
+def test_what_is_in_doubt_is_flashed_still_in_random_order():
+    only_the_row_known = [1.0] * 6 + [1e-6] * 30
+    doubt = Doubt(only_the_row_known)
+    halves = half_sequences("rows-columns", 36, 6, np.random.default_rng(0), doubt)
+    columns = list(islice(halves, 4))
+    assert not any(map(are_rows, columns))
+    assert len({tuple(half) for half in columns}) == 4
+    assert all(set(one[-1]).isdisjoint(other[0]) for one, other in pairwise(columns))
+    doubt.hear(Belief(run="r", trial=0, probabilities=(1 / 6, 0, 0, 0, 0, 0) * 6, flashes=24))
+    assert all(map(are_rows, islice(halves, 2)))
+
+
+def test_evidence_that_is_still_to_come_is_allowed_for():
+    halves = half_sequences("rows-columns", 36, 6, np.random.default_rng(0), Doubt([1.0] * 36))
+    assert sum(map(are_rows, islice(halves, 6))) == 3

@@ -15,7 +15,7 @@ from speller.keyboard.layouts import load_layout
 from speller.session.carer import IGNORE_KEYS_S
 from speller.session.copying import CopyTask
 from speller.text import keys as k
-from tests.support.bedside import CALL_AFTER_S, FAULTS, Bedside
+from tests.support.bedside import CALL_AFTER_S, FAULTS, LONGEST_SLEEP_S, Bedside
 
 PLAIN = KeyboardSettings(layout="plain", sleep_after_s=10)
 # The longest trial that a decoder is allowed, and then the wait before the call.
@@ -80,15 +80,15 @@ def test_the_typist_is_never_stranded(keyboard, events):
             assert value == "quit"
             return
     selected = [outcome.selection.key for outcome in bed.task.outcomes]
-    chose_sleep = bed.view.asleep and [key for key in selected if key == k.SLEEP or k.content(key or "")][-1:] == [
-        k.SLEEP
-    ]
+    chose_sleep = bed.view.asleep and k.SLEEP in selected
 
     if bed.link.fault or bed.view.notice.startswith("Paused"):
-        # The two exceptions: the carer has said not to call, or nothing shows that a sleeper is trying to wake.
-        if (told_cap_off and bed.call.cap_off) or (chose_sleep and bed.link.fault == "undecodable"):
+        # The one exception: the carer has said not to call.
+        if told_cap_off and bed.call.cap_off:
             return
-        assert bed.wait(LONGEST_WAIT_S, lambda: bed.siren.ringing or bed.chimes.ringing)
+        # Nothing shows that a sleeper is trying to wake, so that call comes later.
+        sleep_s = LONGEST_SLEEP_S if chose_sleep and bed.link.fault == "undecodable" else 0
+        assert bed.wait(sleep_s + LONGEST_WAIT_S, lambda: bed.siren.ringing or bed.chimes.ringing)
         return
     # A fault that has just ended may have left a trial that the decoder never heard of.
     assert bed.attend(None)
@@ -126,7 +126,7 @@ def test_a_forgotten_pause_is_called_for_unless_calls_are_turned_off():
         assert bed.wait(LONGEST_WAIT_S, lambda bed=bed: bed.chimes.ringing) == called
 
 
-def test_nobody_is_called_for_short_faults_or_a_chosen_sleep():
+def test_nobody_is_called_for_short_faults_or_a_chosen_sleep_until_it_has_lasted_long():
     bed = Bedside()
     for _ in range(4):
         bed.link.fault = "no-eeg"
@@ -134,7 +134,10 @@ def test_nobody_is_called_for_short_faults_or_a_chosen_sleep():
         bed.link.fault = None
         bed.attend("A")
     bed.attend(k.NEXT_PAGE, None, k.SLEEP)
-    assert not bed.wait(3 * LONGEST_WAIT_S, lambda: bed.chimes.ringing)
+    for _ in range(2):
+        assert not bed.wait(LONGEST_SLEEP_S, lambda: bed.chimes.ringing)
+        assert bed.wait(LONGEST_WAIT_S, lambda: bed.chimes.ringing)
+        bed.press("other")
 
 
 def test_falling_asleep_is_called_for_and_a_stray_selection_does_not_put_it_off():

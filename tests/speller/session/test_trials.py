@@ -4,12 +4,13 @@ These run in real time, so each decoder meets several faults in turn. test_stran
 """
 
 import os
-import resource
+import sys
 import time
 from contextlib import closing
 
 import psutil
 import pylsl
+import pytest
 import pyxdf
 from msgspec.structs import replace
 
@@ -140,6 +141,7 @@ def test_with_counted_stamps_no_lost_message_loses_or_doubles_a_character(rig, m
     assert typing.link.status.lost_markers == 3
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="limits another process's file size")
 def test_with_large_chunks_typing_outlives_a_killed_decoder_and_a_full_disk(rig):
     typing = Typing(rig, "AB", faults=("large-chunks",))
     typing.types("A")
@@ -154,7 +156,7 @@ def test_with_large_chunks_typing_outlives_a_killed_decoder_and_a_full_disk(rig)
 
     typing.flashes(1)
     limit = typing.link.recordings[1].stat().st_size + 5000
-    psutil.Process(typing.link.pid).rlimit(resource.RLIMIT_FSIZE, (limit, limit))
+    psutil.Process(typing.link.pid).rlimit(psutil.RLIMIT_FSIZE, (limit, limit))
     typing.types("AB")
     typing.until(lambda: "Recording has stopped" in typing.session.view.warning)
     assert typing.link.restarts == 1

@@ -1,3 +1,4 @@
+import os
 import shutil
 import signal
 import socket
@@ -7,6 +8,7 @@ from contextlib import closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
 
+import PyQt5
 import pytest
 from pylsl import local_clock
 from PyQt5.QtCore import QPoint, Qt, QTimer
@@ -112,7 +114,7 @@ def test_a_window_that_takes_no_keys_never_fills_the_screen():
 
 @pytest.fixture(scope="module")
 def x11():
-    with xvfb_environment() as environment:
+    with xvfb_environment(monitors=2) as environment:
         yield environment
 
 
@@ -155,6 +157,23 @@ def test_the_carers_keys_reach_the_window_even_under_one_that_takes_no_focus(x11
             assert [hear() for _ in range(7)] == ["other", "pause", "pause", "continue", "quit", "other", "quit"]
             subprocess.run(["xdotool", "key", "c", "s", "ctrl+n"], env=x11, check=True)
             assert [hear() for _ in range(4)] == ["cap-off", "sound-test", "other", "new-message"]
+
+
+def test_a_window_opens_on_the_chosen_monitor_even_from_a_folder_named_outside_latin_1(x11, tmp_path):
+    (folder := tmp_path / "Наташа").mkdir()
+    (folder / "PyQt5").symlink_to(Path(PyQt5.__file__).parent)
+    code = """
+import PyQt5
+print(PyQt5.__file__)
+for monitor in ("2", "", "unplugged"):
+    shown = window(monitor=monitor)
+    print(QGuiApplication.screens().index(pane().screen()), pane().isExposed())
+    shown.close()
+"""
+    search_path = os.pathsep.join([str(folder), x11.get("PYTHONPATH", "")])
+    with child(x11 | {"PYTHONPATH": search_path}, code) as (_, hear):
+        assert "Наташа" in hear()
+        assert [hear() for _ in range(3)] == ["1 True", "0 True", "0 True"]
 
 
 @pytest.mark.parametrize(
