@@ -14,6 +14,7 @@ from speller.start.choices import Person, UnreadableChoices, last_person, set_ch
 from speller.start.countdown import Mode
 from speller.start.equipment import set_up
 from speller.start.home import show_home
+from speller.start.pages.message import PassingPage
 from speller.start.people import choose_person
 from speller.start.visit import Visit
 from speller.start.widgets import Action
@@ -53,7 +54,8 @@ class Launch:
                 "Close this one": visit.finish,
                 "Try again": partial(self._begin, read_settings),
             }
-            visit.tell("The speller is already open", advice, ways_on=ways_on)
+            # It may be covering the typist's keyboard, so it goes away by itself.
+            visit.show(PassingPage("The speller is already open", [advice], ways_on, None))
             return
         prepare_network(visit.base)
         visit.ways_on = {"Choose a person": partial(self._choose_person, None), "Close": visit.finish}

@@ -1,5 +1,6 @@
 """Leaving the window for the flashing keyboard, to type or to calibrate, and coming back."""
 
+import re
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from functools import partial
@@ -77,7 +78,8 @@ def _copy_and_fit(visit: Visit, home: Action, *, more: bool) -> None:
     if not task.done:
         visit.mode = "stopped"
         if task.position:
-            visit.tell("Calibration stopped", "What was done so far is kept.", ways_on={"Go on": go_on}, back=home)
+            kept = "What was done so far is kept. Nobody will be called until you go on."
+            visit.tell("Calibration stopped", kept, ways_on={"Go on": go_on}, back=home)
         else:
             home()
         return
@@ -97,7 +99,9 @@ def _give_verdict(visit: Visit, home: Action, record_more: Action, result: calib
         home()
 
     if isinstance(result, SpellerError):
-        lines = without_commands(str(result).partition("\nNo model was saved")[0]), "Nothing has been changed."
+        cause = without_commands(str(result).partition("\nNo model was saved")[0])
+        # The statistic means nothing to a carer, and the report has it.
+        lines = re.sub(r" \(cross-validated[^)]*\)", "", cause), "Nothing has been changed."
         visit.warn("Calibration did not work", *lines, ways_on={"Record more": record_more}, back=home)
         visit.call_carer("The calibration did not work, and the typist is waiting.")
         return

@@ -40,15 +40,15 @@ class MessagePage(Page):
 class PassingPage(MessagePage):
     """Takes its main way on by itself, for a typist whose carer has left the room."""
 
-    def __init__(self, title: str, lines: Sequence[str], ways_on: dict[str, Action], back: Action) -> None:
+    def __init__(self, title: str, lines: Sequence[str], ways_on: dict[str, Action], back: Action | None) -> None:
         super().__init__(title, lines, ways_on, back, warn=False)
-        self._way_on = next(iter(ways_on.values()))
+        self._way_name, self._way_on = next(iter(ways_on.items()))
         self._until: float | None = None
         self._note = self.place(Text("", 22, d.MUTED), (LEFT, FOOT - 56, INNER, 44))
 
     def tick(self, now: float) -> None:
         self._until = self._until or now + _READING_S
-        self._note.say(f"Going on by itself in {math.ceil(self._until - now)} s.")
+        self._note.say(f'Going on with "{self._way_name}" in {math.ceil(self._until - now)} s.')
         if now >= self._until:
             self._way_on()
 

@@ -183,7 +183,10 @@ def test_every_mistake_shows_in_the_window_with_a_way_on(launch, tmp_path, monke
     carer.click("Choose a person", "Ann")
     carer.sees("seizures")
 
-    launch().sees("already open")
+    monkeypatch.setattr("speller.start.pages.message._READING_S", 0)
+    second = launch()
+    second.sees("already open")
+    second.until(lambda: second.window.closed)
 
 
 def test_the_carer_is_called_to_a_window_that_is_left_showing_unless_the_cap_is_off(launch, ann, tmp_path, monkeypatch):
