@@ -12,6 +12,8 @@ AWKWARD = "--help $(echo x); <b>'1' \"2\" {ENTER} ^+%"
 TEXT_BOX = """
 from PyQt5.QtCore import QTimer
 from PyQt5.QtWidgets import QApplication, QPlainTextEdit
+from speller.ui.probe import plugin_folder
+QApplication.addLibraryPath(plugin_folder())
 app = QApplication([])
 box = QPlainTextEdit()
 box.textChanged.connect(lambda: box.toPlainText().endswith("END") and app.quit())
