@@ -29,7 +29,7 @@ from decoder.files.text import read_text
 from speller.keyboard.intent import untypeable
 from speller.keyboard.layouts import load_layout
 from speller.language import load_language
-from speller.text.keys import as_typed
+from speller.text.writing import as_typed
 
 CONDITIONS = (*TYPISTS, "parts", "random_strings", "not_attending", "call_help", "bigp3bci", "board", "onsets")
 

@@ -10,8 +10,9 @@ from speller.text import keys as k
 _MENDABLE = 0.25
 # One selection takes it back, and the wanted key is then quick to select.
 _REVERSIBLE = 0.3
-# What has been said cannot be unsaid, and an alarm must not stop by chance. Chosen: it asks for 0.99.
-_GRAVE = 5.0
+# What has been said cannot be unsaid, and an alarm must not stop by chance. Chosen on calibration characters, so that
+# under one spell of looking away in a hundred selects such a key. It asks for 0.995.
+_GRAVE = 10.0
 
 _COMMANDS = {
     k.BACKSPACE: _REVERSIBLE,
