@@ -7,7 +7,7 @@ from decoder.settings import Settings
 from speller.keyboard.board import Board
 from speller.keyboard.costs import error_costs
 from speller.keyboard.layouts import load_layout, sleeping_keys, with_stop_alarm
-from speller.keyboard.priors import after_correction, after_indecision, board_prior, even_prior
+from speller.keyboard.priors import after_correction, after_indecision, board_prior, even_prior, sleeping_prior
 from speller.keyboard.suggesting import Predicting, Suggester
 from speller.language import LanguageModel
 from speller.language.offers import Offer
@@ -240,8 +240,7 @@ class Composer:
 
     def _sleeping_board(self) -> Board:
         keys = sleeping_keys(self._layout, k.STOP_ALARM if self.alarm else k.HELP, moved=bool(self._pending))
-        # The empty keys keep their share, so that they soak up nearly all stray selections.
-        return self._board_of(keys, (1 / len(keys),) * len(keys), None)
+        return self._board_of(keys, sleeping_prior(keys, self._pending), None)
 
     def _typing_board(self) -> Board:
         room = self._layout.pages[self._page].count(k.WORD_SLOT) - len(self._shortcuts())

@@ -11,8 +11,17 @@ _FLOOR = 0.1
 _FLOOR_WITHOUT_PREDICTION = 0.5
 _MIN_DOUBT, _MAX_DOUBT = 0.02, 0.5
 # Weights beside the 1 that all text shares.
-_COMMANDS = {k.NEXT_PAGE: 0.02, k.UNDO: 0.02, k.DELETE_WORD: 0.01, k.STOP_ALARM: 0.005, k.NEW_MESSAGE: 0.01}
+_COMMANDS = {
+    k.NEXT_PAGE: 0.02,
+    k.UNDO: 0.02,
+    k.DELETE_WORD: 0.01,
+    k.NEW_MESSAGE: 0.01,
+    # Chosen far above how often it is wanted, because then it is wanted quickly.
+    k.HELP: 0.04,
+}
 _OTHER_COMMAND = 0.005
+# Asleep, the weight of a key that waits for its second selection, beside the 1 of each other. Chosen likewise.
+_PENDING = 3.0
 _AFTER_SPEAKING = {k.NEW_MESSAGE: 1.0, k.SPEAK: 0.05}
 _SPEAKS_AT_AN_END = 0.5
 # How much of the prior after a correction comes from the EEG of the trial that went wrong.
@@ -21,6 +30,12 @@ _TRUST_IN_EARLIER_TRIAL = 0.7
 
 def even_prior(keys: Sequence[str]) -> tuple[float, ...]:
     return floored(keys, [1.0] * len(keys), 1.0)
+
+
+def sleeping_prior(keys: Sequence[str], pending: str | None) -> tuple[float, ...]:
+    """The empty keys keep their share, so that they soak up nearly all stray selections."""
+    weights = [_PENDING if key == pending else 1.0 for key in keys]
+    return tuple(weight / sum(weights) for weight in weights)
 
 
 def board_prior(

@@ -3,7 +3,6 @@
 import re
 from typing import Literal
 
-from speller.text.writing import as_typed as as_typed
 from speller.text.writing import is_mark
 
 Kind = Literal["character", "command", "suggestion", "empty"]

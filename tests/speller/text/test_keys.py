@@ -1,6 +1,7 @@
 import pytest
 
 from speller.text import keys as k
+from speller.text.writing import as_typed
 
 
 @pytest.mark.parametrize(
@@ -23,4 +24,4 @@ def test_faces(key, kind, caption, symbol):
 
 
 def test_text_is_spelled_as_the_keyboard_would():
-    assert k.as_typed("cafe\u0301 isn\u2019t") == "CAFÉ ISN'T"
+    assert as_typed("cafe\u0301 isn\u2019t") == "CAFÉ ISN'T"
