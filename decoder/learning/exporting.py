@@ -22,6 +22,8 @@ from decoder.model.scoring import LinearReadout
 from decoder.signal.filtering import Preprocessing
 
 _DRAWS = 1000
+# A student that has seen little displaces the start only with this lead in log likelihood. Chosen: three trials' worth.
+_DECISIVE_LEAD = 15.0
 
 
 class Provenance(NamedTuple):
@@ -35,17 +37,15 @@ class Provenance(NamedTuple):
 
 
 def learnt_model(state: State, provenance: Provenance) -> Model | None:
-    """The student as a model, or the starting model with the new experience while that still does better."""
+    """The student as a model, or the starting model with the new experience until the student has done better."""
     episodes = tuple(episode for episode in state.student.episodes if episode.attended)
     if not state.lessons or not episodes:
         return None
     experience = join(episodes)
-    start = state.start.knowledge if state.start and not state.adoptions else None
-    # A start with no experience is of unknown worth, so the student must also have seen enough to displace it.
-    if isinstance(start, Model) and (state.lead < 0 or (not start.experience and len(experience) < KNOWN)):
-        return replace(start, experience=experience)
-    if state.start and len(experience) < FOUND:
-        return None  # Too little since an abrupt change to be worth more than the model before it.
+    if state.start and not _displaces_start(state, len(experience)):
+        start = state.start.knowledge
+        # After an abrupt change the new experience does not suit the old model, which is then left as it is.
+        return replace(start, experience=experience) if isinstance(start, Model) and not state.adoptions else None
     # Unattended trials only ever help a search. They have no part in what is kept.
     student = state.student
     if len(episodes) < len(student.episodes):
@@ -74,6 +74,13 @@ def learnt_model(state: State, provenance: Provenance) -> Model | None:
         neighbour_share=estimate.neighbour_share,
         **provenance._asdict(),
     )
+
+
+def _displaces_start(state: State, half_sequences: int) -> bool:
+    if half_sequences < KNOWN:
+        return half_sequences >= FOUND and state.lead >= _DECISIVE_LEAD
+    # After an abrupt change the start's file no longer suits the EEG, so the student need only not be clearly worse.
+    return state.lead >= (-_DECISIVE_LEAD if state.adoptions else 0)
 
 
 def _readout(estimate: Estimate, mean: Floats, variance: Floats) -> LinearReadout:

@@ -117,7 +117,15 @@ class Learner:
 
     def _then(self, step: Callable[[State], State]) -> None:
         before = self._coming
-        self._coming = submit(self._executor, lambda: step(before.result()))
+
+        def next_state() -> State:
+            try:
+                return step(before.result())
+            except np.linalg.LinAlgError:
+                # One trial that cannot be fitted must not end the typing.
+                return before.result()
+
+        self._coming = submit(self._executor, next_state)
 
     def _take_up_fit(self) -> None:
         state = self._coming.result()

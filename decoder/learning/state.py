@@ -158,7 +158,8 @@ def _started_afresh(state: State) -> State:
         start=state.leader,
         suspected=None,
         weights={STUDENT: 1.0},
-        lead=0.0,
+        # What it took to be adopted.
+        lead=float(logit(_ADOPTED) - logit(_LEAST_RARE)),
         adoptions=state.adoptions + 1,
     )
 

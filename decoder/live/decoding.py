@@ -109,12 +109,15 @@ class Decoding:
         assert self._learner
         assert self._job.models
         lessons = self._learner.lessons
-        model = self._learner.model(self.timing, self._source_sfreq, [self._recording.name] if self._recording else [])
+        recordings = [self._recording.name] if self._recording else []
         try:
-            if model:
+            if model := self._learner.model(self.timing, self._source_sfreq, recordings):
                 file = self._file or dated_path(Path(self._job.models), self._job.model_kind, ".npz")
                 model.save(file, replace=file == self._file)
                 self._file, self.saved = file, str(file)
             self._saved_lessons, self.warning = lessons, None
         except SpellerError:
             self.warning = "What is being learnt cannot be saved. Make room on the disk."
+        except Exception as error:
+            # This thread has nobody to raise to, and typing can go on.
+            self.warning = f"What is being learnt cannot be saved ({error!r}). It is tried again after each selection."

@@ -46,7 +46,8 @@ def first_characters(people: dict[str, Characters]) -> Figures:
     """Means over people of the share of their first characters that are right."""
     rows = {name: _first_characters(characters[:FIRST_CHARACTERS]) for name, characters in people.items()}
     names = dict.fromkeys(name for row in rows.values() for name in row)
-    return {name: fmean(row[name] for row in rows.values() if name in row) for name in names} | {"people": rows}
+    means = {name: fmean(row[name] for row in rows.values() if name in row) for name in names}
+    return means | {"each_after_revisions": sorted(row["after_revisions"] for row in rows.values()), "people": rows}
 
 
 def _first_characters(characters: Characters) -> dict[str, float]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
+from msgspec.structs import replace
 
 import calibration
 from benchmarks import typing_loop
@@ -20,6 +21,8 @@ from decoder.selecting import Observer, Selector
 from decoder.settings import Settings
 from decoder.signal.epochs import HalfSequence
 from decoder.signal.filtering import Preprocessing
+from speller.keyboard.costs import error_costs
+from speller.keyboard.layouts import load_layout
 
 PLAIN_KEYS = tuple(map(str, range(SIDE**2)))
 
@@ -80,7 +83,7 @@ def run_trial(selector: Selector, trial: Trial, stream: Stream, key: int) -> Sel
 class Outcome(NamedTuple):
     """A trial. `start` counts the half-sequences before it, and `characters` are the recording's that it drew on.
 
-    `score` is 1 if it was right, -1 if it was wrong and 0 if it selected nothing.
+    `score` is 1 if it was right, -1 if it was wrong and 0 if it selected nothing or was withdrawn.
     """
 
     start: int
@@ -95,21 +98,30 @@ def trial_seconds(flashes: int) -> float:
     return typing_loop.trial_seconds(flashes, FULL.flash)
 
 
+def as_the_keyboard_asks(trial: Trial, observer: Observer, last: Selection | None) -> Trial:
+    """The trial with the default rule, and with each key at the cost of a letter that no suggestion would mend."""
+    stop = Settings().stopping
+    new = isinstance(observer, Learner) and observer.acquaintance != "known"
+    costs = error_costs("A" * len(trial.keys), load_layout(Settings().keyboard), mending=False, least=float(new))
+    after_idle = last is not None and last.key is None and not last.undecided
+    return replace(trial, stop=stop.after_idle() if after_idle else stop, costs=costs)
+
+
 def type_random_keys(observer: Observer, stream: Stream) -> list[Outcome]:
-    """With the `[stopping]` settings' own rule, alternate rows and columns, and no language, until the stream ends."""
-    selector, rng, stop = Selector(observer), np.random.default_rng(0), Settings().stopping
+    """With the keyboard's own rule and costs, alternate rows and columns, and no language, until the stream ends."""
+    selector, rng = Selector(observer), np.random.default_rng(0)
     sequences = stream.characters.epochs.shape[1]
     outcomes: list[Outcome] = []
+    selection: Selection | None = None
     while True:
-        after_idle = bool(outcomes) and not outcomes[-1].score
-        trial = Trial(
-            run=RUN, n=0, trial=len(outcomes), keys=PLAIN_KEYS, stop=stop.after_idle() if after_idle else stop
-        )
+        trial = as_the_keyboard_asks(Trial(run=RUN, n=0, trial=len(outcomes), keys=PLAIN_KEYS), observer, selection)
         start, first, key = sum(stream.used), min(stream.used), int(rng.integers(SIDE**2))
         try:
             selection = run_trial(selector, trial, stream, key)
         except Exhausted:
             return outcomes
+        for number in selection.withdrawn:
+            outcomes[number] = outcomes[number]._replace(score=0)
         characters = range(first // sequences, (max(stream.used) - 1) // sequences + 1)
         score = 0 if selection.index is None else 1 if selection.index == key else -1
         outcomes.append(Outcome(start, characters, trial_seconds(selection.flashes), score, selection.confidence))

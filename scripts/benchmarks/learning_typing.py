@@ -39,7 +39,7 @@ def _sitting(characters: Characters, phrases: Sequence[str], speller: Speller) -
     for phrase in itertools.cycle(phrases):
         sitting.composer = composer = speller.composer()
         while True:
-            composer.stays_awake = learner.acquaintance != "known"
+            composer.new_typist = learner.acquaintance != "known"
             if (wanted := wanted_key(composer.board().keys, composer.text, phrase)) is None:
                 break
             right = correct_characters(composer.text, phrase)

@@ -36,7 +36,7 @@ amplifier = {{ stream = "{stream}", wait_s = 30 }}
 network = {{ address = "tcp://127.0.0.1:*", markers = "{markers}" }}
 flash = {{ off_ms = 62.5, pause_s = 0.3 }}
 keyboard = {{ layout = "plain", sleep_after_s = 0 }}
-language = {{ prior = false }}
+language = {{ prior = false, neural = false }}
 output = {{ speech = false }}
 storage = {{ directory = "home" }}
 """

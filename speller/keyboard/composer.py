@@ -65,8 +65,7 @@ class Composer:
         self.asleep = False
         self.alarm = False
         self.unheard = False
-        # While the decoder is new to the typist, empty trials are usual, and waking would be hard.
-        self.stays_awake = False
+        self._new_typist = False
         self._retracted: tuple[int, ...] = ()
         self._page = 0
         self._idle_s = 0.0
@@ -95,6 +94,21 @@ class Composer:
     def overslept(self) -> bool:
         """Nothing tells a sleeper from somebody who cannot wake the keyboard, so in the end a carer has to look."""
         return self.asleep and 0 < self._settings.carer.longest_sleep_s <= self._slept_s
+
+    @property
+    def new_typist(self) -> bool:
+        """Whether the decoder is still getting to know them.
+
+        Empty trials are then usual and waking would be hard, so the keyboard stays awake. No key is selected cheaply,
+        because the decoder learns from each.
+        """
+        return self._new_typist
+
+    @new_typist.setter
+    def new_typist(self, new: bool) -> None:
+        if new != self._new_typist:
+            # The keys stay the same, so a trial in progress can go on.
+            self._new_typist, self._board = new, None
 
     @property
     def warning(self) -> str:
@@ -201,7 +215,7 @@ class Composer:
         elif self._last and self._last.key == k.EMPTY:
             self._last = None
         self._idle_s += seconds
-        if 0 < self._settings.keyboard.sleep_after_s <= self._idle_s and not (self.alarm or self.stays_awake):
+        if 0 < self._settings.keyboard.sleep_after_s <= self._idle_s and not (self.alarm or self.new_typist):
             self._sleep()
         return [Typed(k.WITHDRAWN, self.text)] if self.text != text else []
 
@@ -250,9 +264,8 @@ class Composer:
         if self._last and self._last.key == k.EMPTY:
             prior = after_indecision(keys, prior, self._last.probabilities)
         mending = bool(offer and offer.suggestions and self._settings.language.mend)
-        # A decoder that is new to the typist learns from these selections, so they had better be sure.
-        by_cost = self._settings.stopping.by_cost and not self.stays_awake
-        return self._board_of(keys, prior, error_costs(keys, self._layout, mending=mending) if by_cost else None)
+        costs = error_costs(keys, self._layout, mending=mending, least=1.0 if self.new_typist else 0.0)
+        return self._board_of(keys, prior, costs if self._settings.stopping.by_cost else None)
 
     def _board_of(self, keys: tuple[str, ...], prior: tuple[float, ...], costs: tuple[float, ...] | None) -> Board:
         settings = self._settings

@@ -27,8 +27,8 @@ _COMMANDS = {
 }
 
 
-def error_costs(keys: Sequence[str], layout: Layout, *, mending: bool) -> tuple[float, ...]:
-    """`mending` says whether a suggestion is likely to put a wrong letter right.
+def error_costs(keys: Sequence[str], layout: Layout, *, mending: bool, least: float = 0.0) -> tuple[float, ...]:
+    """`mending` says whether a suggestion is likely to put a wrong letter right. No key costs under `least`.
 
     Call help costs 1: a false call does harm, but so does a slow one. So does text on a layout with no Delete.
     """
@@ -40,4 +40,4 @@ def error_costs(keys: Sequence[str], layout: Layout, *, mending: bool) -> tuple[
             return 1.0
         return _MENDABLE if mending and key.isalpha() else _REVERSIBLE
 
-    return tuple(map(cost, keys))
+    return tuple(max(cost(key), least) for key in keys)

@@ -42,7 +42,8 @@ class Playback:
     """Some characters of one recording. A character's markers wait until the one before has been answered, because
     its prior depends on the text so far.
 
-    Trials are numbered through the whole replay, as one run, so that a learner can revise those of an earlier file.
+    Trials are numbered through the whole replay, and a file goes on with the run before it, so that a learner can
+    revise the trials of an earlier file.
     """
 
     def __init__(
@@ -54,8 +55,9 @@ class Playback:
         self.selections: dict[int, Selection] = {}
         self.position = 0
         self._how, self._earlier = how, earlier
-        self._run: str = earlier._run if earlier else characters[0].trial.run
-        self._numbers = {one.trial.trial: self.first_trial + place for place, one in enumerate(characters)}
+        self._run: str = earlier._last_run if earlier else characters[0].trial.run
+        self._last_run: str = self._run_of(characters[-1].trial)
+        self._numbers = {(one.trial.run, one.trial.trial): self.first_trial + n for n, one in enumerate(characters)}
         self._samples, self._stamps = _excerpt(recording, characters)
         self._clock = np.fmax.accumulate(self._stamps)
         self._queue: deque[Stamped] = deque()
@@ -122,11 +124,17 @@ class Playback:
     def _open_next(self) -> None:
         number, character = self.first_trial + self._opened, self.characters[self._opened]
         self._opened += 1
-        self._queue.append(Stamped(character.time, self._prepared(character.trial, number)))
+        trial = self._prepared(character.trial, number)
+        self._queue.append(Stamped(character.time, trial))
         for time, flash in character.flashes:
-            self._queue.append(Stamped(time, structs.replace(flash, run=self._run, trial=number)))
-        end = End(run=self._run, n=0, trial=number, cancelled=not character.completed, if_attended=self._how.attention)
-        self._queue.append(Stamped(self._queue[-1].time, end))
+            self._queue.append(Stamped(time, structs.replace(flash, run=trial.run, trial=number)))
+        if character.completed or character.cancelled:
+            end = End(run=trial.run, n=0, trial=number, cancelled=character.cancelled, if_attended=self._how.attention)
+            self._queue.append(Stamped(self._queue[-1].time, end))
+
+    def _run_of(self, trial: Trial) -> str:
+        """A keyboard that was restarted within the recording began a new run then, and so it does now."""
+        return self._run if trial.run == self.characters[0].trial.run else trial.run
 
     def _prepared(self, trial: Trial, number: int) -> Trial:
         """A trial that we decoded at the time keeps its own prior and rule."""
@@ -135,10 +143,11 @@ class Playback:
             prior = None
         elif trial.stop is None:
             prior = language.key_prior(trial.keys, selected_text(self.in_order))
-        retracted = tuple(self._numbers[earlier] for earlier in trial.retracted if earlier in self._numbers)
+        taken_back = ((trial.run, earlier) for earlier in trial.retracted)
+        retracted = tuple(self._numbers[earlier] for earlier in taken_back if earlier in self._numbers)
         costs = trial.costs if self._how.sequences is None else None
         changes = {"prior": prior, "stop": self._stop_rule(trial), "costs": costs, "retracted": retracted}
-        return structs.replace(trial, run=self._run, trial=number, target=None, **changes)
+        return structs.replace(trial, run=self._run_of(trial), trial=number, target=None, **changes)
 
     def _stop_rule(self, trial: Trial) -> StopRule:
         how = self._how
@@ -164,8 +173,10 @@ def plan_playbacks(recordings: Sequence[Recording], how: Replaying) -> list[Play
         )
     chosen: dict[int, list[Character]] = {}
     for file, character in everything[characters]:
-        if character.flashes and len(recordings[file].stamps):
+        # Our own trials count even with no flash: one that was cancelled in its pause was a break in attention.
+        if (character.flashes or character.trial.stop) and len(recordings[file].stamps):
             chosen.setdefault(file, []).append(_as_replayed(character))
+    chosen = {file: some for file, some in chosen.items() if any(character.flashes for character in some)}
     if not chosen:
         raise SpellerError("There are no flashes to replay. `speller inspect FILE` shows what a recording holds.")
     playbacks: list[Playback] = []
@@ -198,7 +209,7 @@ def _excerpt(recording: Recording, characters: list[Character]) -> tuple[Floats,
     clock, sfreq = np.fmax.accumulate(recording.stamps), recording.source.sfreq
     whole = characters[0].trial is recording.trials[0]
     first = 0 if whole else int(np.searchsorted(clock, characters[0].time - _LEAD_S))
-    last_flash = max(character.flashes[-1].time for character in characters)
+    last_flash = max(character.flashes[-1].time for character in characters if character.flashes)
     end = int(np.searchsorted(clock, last_flash + _TAIL_S)) + round(sfreq)
     samples, stamps = recording.samples[first:end], recording.stamps[first:end]
     tail = np.max(stamps[np.isfinite(stamps)], initial=last_flash) + np.arange(1, round(_TAIL_S * sfreq)) / sfreq

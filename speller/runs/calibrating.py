@@ -62,7 +62,10 @@ def objection(settings: Settings, source: Source, check: SignalCheck) -> str | N
 def record(station: Station, task: CopyTask, folder: Path, delay_ms: float) -> Run:
     # The fit needs torch. If it does not load, say so before the person has spent minutes.
     load_library("torch")
-    job = Job(settings=station.settings, recordings=str(folder), show_progress=task.ends_itself)
+    settings = station.settings
+    job = Job(
+        settings=settings, recordings=str(folder), show_progress=task.ends_itself, channels=settings.amplifier.channels
+    )
     run = station.run(task, station.timing(delay_ms), job)
     if task.position and not any(folder.glob("*.xdf")):
         raise SpellerError(f"Nothing was recorded in {folder}. Check the disk, and calibrate again.")

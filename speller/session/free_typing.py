@@ -64,14 +64,14 @@ class TypingTask:
 
     def hear(self, status: Status) -> None:
         self._acquaintance = status.learning
-        self._composer.stays_awake = status.learning in ("new", "no response")
+        self._composer.new_typist = status.learning in ("new", "no response")
 
     def plan(self, *, waiting: bool = True) -> Plan:
         composer = self._composer
         board = composer.board() if composer.ready or not waiting else None
         keys = board.keys if board else composer.keys_so_far()
         place, key = self._chosen or (0, None)
-        status = f"{self._status} {self._say('getting_to_know')}" if composer.stays_awake else self._status
+        status = f"{self._status} {self._say('getting_to_know')}" if composer.new_typist else self._status
         view = KeyboardView(
             keys,
             composer.columns,

@@ -8,7 +8,7 @@ from msgspec import Struct
 
 from decoder.messages import Selection
 from speller.text import keys as k
-from speller.text.writing import composed, partial_word, without_last_character
+from speller.text.writing import composed, decomposed, partial_word, without_last_character
 
 _UNDO_DEPTH = 1000
 _STANDING_DEPTH = 20
@@ -160,9 +160,18 @@ def _taken_back(before: Snapshot, key: str, after: Snapshot) -> tuple[int, ...]:
         gone = [change for change in before.standing if len(after.text) <= len(change.before) and k.content(change.key)]
     elif key in (k.BACKSPACE, k.UNDO):
         gone = [change for change in before.standing[-1:] if change not in after.standing]
+    elif _is_word(key):
+        gone = [change for change in before.standing if _was_mended(change, before.text, after.text)]
     else:
         gone = []
     return tuple(change.trial for change in gone if change.trial is not None)
+
+
+def _was_mended(change: Change, text: str, completed: str) -> bool:
+    """Whether a suggestion has put another letter in place of the one that this change typed. An accent is no error."""
+    place = len(change.before)
+    still_there = k.kind(change.key) == "character" and text.startswith(change.before + change.key)
+    return still_there and decomposed(completed[place : place + 1])[:1] != decomposed(change.key)[:1]
 
 
 def _revised(snapshot: Snapshot, trial: int, key: str) -> Snapshot:

@@ -1,11 +1,12 @@
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
 from benchmarks.learning_cold import hit_rate
-from benchmarks.learning_stream import RUN, Stream, from_nothing, run_trial
+from benchmarks.learning_stream import RUN, Stream, calibrated, from_nothing, run_trial
 from benchmarks.live_rig import PLAIN, copy_spelling
 from msgspec import structs
 
@@ -13,6 +14,7 @@ from decoder.core import Decoder
 from decoder.errors import SpellerError
 from decoder.estimation.metrics import PAPER_TIMING
 from decoder.learning import Learner, episodes
+from decoder.learning.student import FOUND
 from decoder.markers import End, Stamped, Trial
 from decoder.messages import Selection
 from decoder.model import Model
@@ -117,6 +119,29 @@ def test_a_model_of_release_1_is_kept_until_learning_has_overtaken_it():
     assert (learner.acquaintance, selections[-1].revisions) == ("known", ())
     assert learner.model().readout is start.readout
     assert len(learner.model().experience) == sum(one.flashes for one in selections) // 6
+
+
+def test_a_few_trials_displace_neither_a_brief_calibration_nor_a_model_whose_leads_were_reversed():
+    brief = calibrated(characters(seed=4)[:3])
+    learner = Learner(brief)
+    type_keys(Selector(learner), Stream(characters()), KEYS[:4])
+    assert learner.model().readout is brief.readout
+
+    learner = Learner(replace(fitted(), experience=None))
+    selections = type_keys(Selector(learner), Stream(characters(), lambda epochs: -epochs), KEYS)
+    assert [one.index for one in selections[2:]] == KEYS[2:]
+    assert sum(one.flashes for one in selections) > 6 * FOUND
+    assert learner.model() is None
+
+
+def test_a_fit_that_fails_costs_only_its_trial(monkeypatch):
+    learner, stream = Learner(fitted()), Stream(characters())
+    selector = Selector(learner)
+    with monkeypatch.context() as patch:
+        patch.setattr("decoder.learning.state.study", Mock(side_effect=np.linalg.LinAlgError))
+        type_keys(selector, stream, KEYS[:1])
+    (second,) = type_keys(selector, stream, KEYS[1:2], first=1)
+    assert len(learner.model().experience) == len(fitted().experience) + second.flashes // 6
 
 
 def test_a_paper_model_does_not_learn():

@@ -113,6 +113,7 @@ def test_a_storm_of_faults_loses_nothing(tmp_path, monkeypatch):
         ["freeze decoder", "pop", "second amplifier", "stall keyboard", "backward jump"]
     )
     assert result["characters"] > 0
+    assert len(list(tmp_path.rglob("*.xdf"))) > 1, "the frozen decoder was replaced"
     assert [result[name] for name in ("lost", "doubled", "hangs", "orphans", "unreadable_recordings")] == [0] * 5
 
 

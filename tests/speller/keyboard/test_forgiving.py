@@ -7,7 +7,7 @@ from decoder.settings import KeyboardSettings
 from speller.keyboard.composer import Composer
 from speller.output import Typed
 from speller.text import keys as k
-from speller.text.editor import selected_text
+from speller.text.editor import Editor, selected_text
 from tests.support.composing import SETTINGS, choose, english, prior_of
 
 
@@ -57,12 +57,25 @@ def test_what_cannot_be_taken_back_costs_most():
     assert set(Composer(replace(SETTINGS, keyboard=KeyboardSettings(layout="plain")), None).board().costs) == {1}
 
 
-def test_a_sleeping_keyboard_a_new_decoder_and_the_setting_ask_for_full_proof():
-    asleep, new = Composer(SETTINGS, None), Composer(SETTINGS, None)
+def test_a_sleeping_keyboard_and_the_setting_ask_for_the_same_proof_of_every_key():
+    asleep = Composer(SETTINGS, None)
     asleep.rest(True)
-    new.stays_awake = True
     off = Composer(replace(SETTINGS, stopping=replace(SETTINGS.stopping, by_cost=False)), None)
-    assert [composer.board().costs for composer in (asleep, new, off)] == [None] * 3
+    assert asleep.board().costs is off.board().costs is None
+
+
+def test_nothing_is_cheap_while_the_decoder_is_new_to_the_typist():
+    composer = Composer(SETTINGS, english())
+    keys, speak = composer.board().keys, cost_of(composer, k.SPEAK)
+    composer.new_typist = True
+    assert (composer.board().keys, cost_of(composer, "A"), cost_of(composer, k.SPEAK)) == (keys, 1, speak)
+
+
+def test_a_letter_that_a_suggestion_mends_is_not_learnt_but_one_that_it_accents_is():
+    editor = Editor()
+    for trial, key in enumerate("A NRN"):
+        editor.press(key, trial)
+    assert editor.press(k.word_key("NIÑO"), 5) == (3,)
 
 
 def test_a_withdrawn_selection_leaves_the_text_is_not_learnt_and_can_be_brought_back():
