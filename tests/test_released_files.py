@@ -1,4 +1,4 @@
-"""Files made by the simulated typist with each format's first version. Every later release must open them."""
+"""Files made by the simulated typist with each version of each format. Every later release must open them."""
 
 from pathlib import Path
 
@@ -10,8 +10,10 @@ from decoder.recordings import read_recording
 from speller.language import load_language
 from speller.output import read_transcript
 from speller.replay import replay_offline
+from tests.support.rig import speller_json
 
 V1 = Path(__file__).parent / "fixtures" / "v1"
+V2 = V1.with_name("v2")
 KEYS = ["H", "<word:HI>", "<word:THERE>"]
 
 
@@ -31,3 +33,19 @@ def test_the_transcript_settings_and_words():
     settings = load_settings(V1 / "config.toml")
     assert settings.flash.pause_s == 1.0
     assert load_language(settings.language, V1 / "words.txt").predict("RIL").best_words(1) == ("RILUZOLE",)
+
+
+@pytest.mark.parametrize("name", ["from_nothing.xdf", "learning.xdf"])
+def test_a_recording_of_a_run_that_learnt_replays_to_the_selections_that_it_holds(name):
+    """The second began from model.npz. It has costs, a pause between trials, and a trial that nobody attended."""
+    replayed = speller_json("replay", V2 / name)
+    recorded = [selection for selection in read_recording(V2 / name).selections if selection.key]
+    assert replayed["typed"] == "HI THERE"
+    for now, then in zip(replayed["selections"], recorded, strict=True):
+        assert (now["key"], now["flashes"]) == (then.key, then.flashes)
+        assert now["confidence"] == pytest.approx(then.confidence, abs=1e-3)
+
+
+def test_a_model_of_version_2_has_its_experience():
+    model = Model.load(V2 / "model.npz")
+    assert (model.origin, model.left_out, len(model.experience)) == ("calibration", (), 32)

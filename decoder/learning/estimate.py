@@ -35,11 +35,12 @@ _HALF_FITTED = 40.0
 # the default preset's 1.6 over the 1.2 of independent flashes.
 _EXCESS_NOISE = 1.33
 # The factor on the evidence is one with no data, where nothing can have been learnt wrongly. It is lowest after a trial
-# or two, whose errors recur in every sequence, and settles below one because a person's own errors recur too. The first
-# fades, and the second grows, by half at these amounts of information. Chosen on calibration characters, so that
-# confidence matches accuracy at each stage.
-_SETTLED_SCALE = 0.75
-_HALF_UNLEARNT, _HALF_SETTLED = 2.0, 10.0
+# or two, whose errors recur in every sequence, and returns to one as they average out. The first part fades, and the
+# second grows, by half at these amounts of information. Chosen on calibration characters, so that confidence matches
+# accuracy at each stage.
+_HALF_UNLEARNT, _HALF_SETTLED = 2.0, 20.0
+# With this much information, half of the estimated response is taken out of the noise. Chosen likewise.
+_HALF_RESPONSE = 10.0
 # A fit's time goes as the cube of this, so a larger montage is reduced to its principal components.
 _MOST_CHANNELS = 16
 # Components of the prior below this share of the largest are dropped.
@@ -77,7 +78,7 @@ class Estimate:
     def scale(self) -> float:
         """The factor on log odds that makes their product over a trial calibrated."""
         known = float(self.information.sum())
-        return _HALF_UNLEARNT / (known + _HALF_UNLEARNT) + _SETTLED_SCALE * known / (known + _HALF_SETTLED)
+        return _HALF_UNLEARNT / (known + _HALF_UNLEARNT) + known / (known + _HALF_SETTLED)
 
     def unlearnt(self) -> "Estimate":
         """The same guard and noise, with nothing known of the response."""
@@ -121,7 +122,7 @@ def estimate(episodes: Episodes, sfreq: float) -> Estimate | None:
     information = attention * (design**2).sum(1)
 
     # The response is no part of the noise. With little information, most of its estimate is noise, and stays in.
-    response_squares = np.outer(totals.sum(0), totals.sum(0)) / (information.sum() + _HALF_SETTLED)
+    response_squares = np.outer(totals.sum(0), totals.sum(0)) / (information.sum() + _HALF_RESPONSE)
     observed = (scatter(reduced) - response_squares) / max((reduced.present.sum(1) - 1).sum(), 1)
     covariance = regularise(observed.reshape(*shape, *shape))
     whitener = matrix_power(covariance.reshape(observed.shape), -0.5)

@@ -14,7 +14,7 @@ HalfSequence = list[tuple[int, ...]]
 
 # A half-sequence whose evidence is still to come is expected to leave this share of the doubt about its lines.
 # Chosen on calibration characters.
-_LEFT_IN_DOUBT = 0.4
+_LEFT_IN_DOUBT = 0.5
 
 
 class Doubt:
@@ -34,18 +34,19 @@ class Doubt:
             self._probabilities, self._heard = np.asarray(belief.probabilities), belief.flashes
 
     def choose(self, rows_and_columns: Sequence[HalfSequence]) -> HalfSequence:
-        entropies = [self._entropy(lines) for lines in rows_and_columns]
+        doubts = [self._doubt_among(lines) for lines in rows_and_columns]
         for axis, end in self._flashed:
             if end > self._heard:
-                entropies[axis] *= _LEFT_IN_DOUBT
-        axis = int(np.argmax(entropies))
+                doubts[axis] *= _LEFT_IN_DOUBT
+        axis = int(np.argmax(doubts))
         shown = self._flashed[-1][1] if self._flashed else 0
         self._flashed.append((axis, shown + len(rows_and_columns[axis])))
         return rows_and_columns[axis]
 
-    def _entropy(self, lines: HalfSequence) -> float:
+    def _doubt_among(self, lines: HalfSequence) -> float:
+        """The Gini impurity, which on calibration characters did a little better than the entropy."""
         by_line = np.array([self._probabilities[list(keys)].sum() for keys in lines])
-        return float(-by_line @ np.log(by_line + 1e-300))
+        return float(1 - by_line @ by_line)
 
 
 def half_sequences(
