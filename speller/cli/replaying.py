@@ -66,7 +66,7 @@ def _recorded_model(recording: Recording, files: Sequence[Path]) -> Path | None:
     if not (recording.learning and recording.learning.model):
         return None
     name = Path(recording.learning.model).name
-    folders = (folder for file in files for folder in (file.parent.parent / "models", file.parent))
+    folders = (folder for file in files for folder in (file.resolve().parent.parent / "models", file.parent))
     if found := next((folder / name for folder in folders if (folder / name).is_file()), None):
         return found
     raise SpellerError(f"{recording.name} began from {name}, which is not beside it. Give that file with --model.")
