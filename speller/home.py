@@ -12,6 +12,8 @@ from decoder.settings import Settings
 from speller.text.editor import History
 from speller.text.names import folder_for, is_name
 
+# The simulated typist's folder. No person may have this name.
+DEMO_USER = "simulated"
 _DRAFT_VERSION = 2
 
 

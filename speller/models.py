@@ -11,7 +11,7 @@ from calibration.training import training_set
 from decoder.errors import SpellerError
 from decoder.estimation.confidence import separation
 from decoder.estimation.examples import Examples
-from decoder.files.private import write_atomic
+from decoder.files.private import date_of, write_atomic
 from decoder.model import Model
 from decoder.recordings import Recording
 from decoder.signal.channels import find_channels
@@ -39,7 +39,7 @@ class StoredModel:
     def description(self) -> str:
         """One line for a carer."""
         try:
-            made = f"{datetime.strptime(_date(self.path)[:15], '%Y%m%d-%H%M%S'):%Y-%m-%d %H:%M}"
+            made = f"{datetime.strptime(date_of(self.path)[:15], '%Y%m%d-%H%M%S'):%Y-%m-%d %H:%M}"
         except ValueError:
             made = self.path.stem
         if self.model is None:
@@ -50,7 +50,7 @@ class StoredModel:
 
 def list_models(user: User, most: int | None = None) -> list[StoredModel]:
     """The newest first, with those that were set aside."""
-    paths = sorted(user.models.glob("*-*.npz"), key=_date, reverse=True)[:most]
+    paths = sorted(user.models.glob("*-*.npz"), key=date_of, reverse=True)[:most]
     current = user.current_model()
     return [_opened(path, in_use=path == current) for path in paths]
 
@@ -106,10 +106,6 @@ def _separation_on(model: Model, recordings: Sequence[Recording], left_out: Sequ
         row[present] = model.log_evidence(level(half[present]))
     cued = ~np.isin(training.characters, left_out)
     return separation(evidence[cued], Examples(epochs, training.targets, training.present, training.characters)[cued])
-
-
-def _date(path: Path) -> str:
-    return path.stem.partition("-")[2]
 
 
 def _opened(path: Path, *, in_use: bool) -> StoredModel:

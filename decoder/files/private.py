@@ -29,6 +29,11 @@ def dated_path(directory: Path, kind: str, suffix: str) -> Path:
     return unused_path(directory / f"{kind}-{datetime.now():%Y%m%d-%H%M%S}{suffix}")
 
 
+def date_of(path: Path) -> str:
+    """The part of a `dated_path`'s name that sorts by time, whatever its kind."""
+    return path.stem.partition("-")[2]
+
+
 def open_append(path: Path, *, new: bool = False) -> BinaryIO:
     """Open unbuffered, so that a killed process loses nothing that it wrote."""
     make_directory(path.parent)

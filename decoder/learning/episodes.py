@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from decoder.arrays import Bools, Floats
+from decoder.estimation.examples import Examples
 from decoder.markers import Trial
 from decoder.model.experience import MOST_HALF_SEQUENCES, Experience
 from decoder.posterior import lit_keys
@@ -99,6 +100,13 @@ def join(episodes: Episodes) -> Experience:
         present=_padded([episode.present for episode in episodes]).astype(np.float32),
         shares=_padded([episode.shares for episode in episodes]),
         trials=np.repeat(np.arange(len(episodes), dtype=float), list(map(len, episodes))),
+    )
+
+
+def as_examples(experience: Experience) -> Examples:
+    """Each half-sequence with its likeliest flash as the target, and its trial as the character."""
+    return Examples(
+        experience.epochs, experience.shares.argmax(1), experience.present > 0, experience.trials.astype(int)
     )
 
 

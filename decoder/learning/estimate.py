@@ -18,7 +18,7 @@ from decoder.estimation.examples import Examples
 from decoder.estimation.guarding import adaptive_guard, guard_times
 from decoder.estimation.neighbours import neighbour_share
 from decoder.estimation.noise import matrix_power, regularise
-from decoder.learning.episodes import Episodes, join
+from decoder.learning.episodes import Episodes, as_examples, join
 from decoder.model.guard import Guard
 
 # The generic prior, for a person of whom nothing is known. Each wave has a share of the variance, then a peak, a width
@@ -100,7 +100,7 @@ def centred(values: Floats, present: Floats) -> Floats:
 def estimate(episodes: Episodes, sfreq: float) -> Estimate | None:
     """Fit the guard, the noise and the response to trials at `sfreq` Hz. None means that every channel is flat."""
     joined = join(episodes)
-    raw = Examples(joined.epochs, joined.shares.argmax(1), joined.present > 0, joined.trials.astype(int))
+    raw = as_examples(joined)
     try:
         guard = adaptive_guard(raw, sfreq)
     except SpellerError:

@@ -12,7 +12,7 @@ from decoder.estimation.examples import Examples
 from decoder.estimation.guarding import channel_rms
 from decoder.estimation.summarising import summarise
 from decoder.estimation.validation import validate
-from decoder.learning.episodes import join
+from decoder.learning.episodes import as_examples, join
 from decoder.learning.estimate import Estimate
 from decoder.learning.state import State
 from decoder.learning.student import FOUND, KNOWN, study
@@ -21,6 +21,7 @@ from decoder.model import Model, Summary
 from decoder.model.scoring import LinearReadout
 from decoder.signal.filtering import Preprocessing
 
+# Chosen: 25 draws then lie beyond each end of the 95% band.
 _DRAWS = 1000
 # A student that has seen little displaces the start only with this lead in log likelihood. Chosen: three trials' worth.
 _DECISIVE_LEAD = 15.0
@@ -54,9 +55,7 @@ def learnt_model(state: State, provenance: Provenance) -> Model | None:
         return None
 
     experience = join(student.episodes)
-    raw = Examples(
-        experience.epochs, experience.shares.argmax(1), experience.present > 0, experience.trials.astype(int)
-    )
+    raw = as_examples(experience)
     guarded = replace(raw, epochs=estimate.guard.clean(raw.epochs, raw.present)[0])
     readout = _readout(estimate, *estimate.posterior())
     validation = validate(_held_out(estimate, guarded), guarded, provenance.timing, seed=0, responding=True)

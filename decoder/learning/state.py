@@ -35,6 +35,7 @@ _MOST_WAITING = 4
 _STAYS, _RETURNS, _AT_FIRST = 0.7, 0.1, 0.3
 # The student's lead over the start is summed over about the last 30 trials.
 _FORGETTING = 0.97
+# Unattended trials in a row after which a fresh start is tried on them. Chosen.
 _FRESH_AFTER = 2
 
 

@@ -96,7 +96,8 @@ class Publisher:
             _start_authenticator(self._context, settings.keys)
             self._socket.curve_secretkey, self._socket.curve_server = secret, True
         wanted = settings.address.replace("//localhost:", "//127.0.0.1:")
-        for address in (wanted, f"{wanted.rpartition(':')[0]}:*")[: 1 + any_port]:
+        on_a_free_port = f"{wanted.rpartition(':')[0]}:*"
+        for address in (wanted, on_a_free_port) if any_port else (wanted,):
             try:
                 self._socket.bind(address)
                 break

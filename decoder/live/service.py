@@ -23,10 +23,15 @@ from decoder.messages import Selection, Status
 from decoder.signal.channels import find_channels
 from decoder.source import Source
 
+# Chosen: a front end hears several statuses before it takes the decoder for silent.
 HEARTBEAT_S = 0.2
 _POLL_S = 0.04
+# Chosen: a sleep may overrun, so it ends this long before the sample that is due.
 _WAKE_EARLY_S = 0.003
+# The carer is warned if under this share of the samples arrive in a window, or over this share of flashes are void.
+# All chosen. The first matches the loss at which the signal check refuses to calibrate.
 _RATE_WINDOW_S = 10.0
+_LEAST_RATE_SHARE = 0.85
 _MOSTLY = 0.5
 
 
@@ -71,10 +76,7 @@ class Service:
                     next_poll = now + _POLL_S
                     for stamped in self._markers.pull():
                         self._take_marker(stamped)
-                    if now >= next_heartbeat or (self._markers.run, self._problem(now)) != (
-                        self.status.run,
-                        self.status.problem,
-                    ):
+                    if now >= next_heartbeat or self._status_is_stale(now):
                         next_heartbeat = now + HEARTBEAT_S
                         earlier = self.status.problem
                         self._heartbeat(now)
@@ -127,6 +129,9 @@ class Service:
     def _problem(self, now: float) -> str | None:
         return self._eeg.problem(now) or self._refusal or self._markers.problem
 
+    def _status_is_stale(self, now: float) -> bool:
+        return (self._markers.run, self._problem(now)) != (self.status.run, self.status.problem)
+
     def _heartbeat(self, now: float) -> None:
         self._recorder.flush()
         self._watch_rate(now)
@@ -162,7 +167,7 @@ class Service:
             self._rate_window = (now, 0)
         elif now - start >= _RATE_WINDOW_S:
             rate, declared = count / (now - start), self._eeg.source.sfreq
-            warning = (
-                f"Only {rate:.0f} of {declared:.0f} samples a second arrive. Move the amplifier nearer its receiver."
-            )
-            self._rate_window, self._rate_warning = (now, 0), warning if rate < 0.85 * declared else None
+            shortfall = f"Only {rate:.0f} of {declared:.0f} samples a second arrive."
+            too_few = rate < _LEAST_RATE_SHARE * declared
+            self._rate_warning = f"{shortfall} Move the amplifier nearer its receiver." if too_few else None
+            self._rate_window = (now, 0)

@@ -18,7 +18,9 @@ from decoder.settings import AmplifierSettings
 from decoder.signal.channels import find_channels, is_non_eeg_label
 from decoder.source import Source
 
+# Chosen: with no EEG for about one epoch, flashing stops.
 SILENCE_S = 0.7
+# Chosen: a longer wait is an outage, and not an amplifier's habit.
 _LONGEST_CHUNK_S = 2.0
 MOST_AT_ONCE = 1024
 _FLOAT32_HOLDS = (pylsl.cf_float32, pylsl.cf_int16, pylsl.cf_int8)

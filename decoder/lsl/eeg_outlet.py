@@ -1,4 +1,4 @@
-"""Publishing EEG over LSL, for the simulated typist and for live replay."""
+"""Publishing EEG over LSL, for headsets, the simulated typist and live replay."""
 
 import pylsl
 

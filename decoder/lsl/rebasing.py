@@ -4,13 +4,17 @@ import numpy as np
 
 from decoder.arrays import Floats
 
+# Derived: as Unix seconds this is the year 5138, and as milliseconds 1973.
 _MILLISECONDS_ABOVE = 1e11
+# The limits below are all chosen. A stamp this far from the present is on another clock.
 _FOREIGN_S = 3.0
+# How far stamps may lie ahead, step back, and wander from their usual lag, and still be sound.
 _FUTURE_S = 0.25
 _JUMP_S = 0.1
 _DRIFT_S = 0.04
 # No transport takes this long, so stamps that are always older have drifted before the connection was made.
 _TRANSPORT_S = 0.25
+# The same wandering, once stamps go by time of arrival.
 _FOLLOWING_S = 0.004
 _WINDOW_S = 1.0
 # Congestion looks like drift but passes, so drift has to last this many windows.

@@ -19,6 +19,7 @@ from decoder.recordings.recording import Recording
 from decoder.signal import timeline
 from decoder.trials import shown_timing, split_characters
 
+# All chosen. A gap is filled for at most this long, so that a long pause cannot swell the file.
 _LONGEST_GAP_S = 30.0
 _BACKWARD_JUMP_GAP_S = 1.0
 _RATE_TOLERANCE = 0.01

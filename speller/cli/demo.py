@@ -18,7 +18,7 @@ from speller.cli.calibrating import copy_and_fit
 from speller.cli.common import Reply
 from speller.cli.free_typing import typing_reply
 from speller.display.view import MessageView
-from speller.home import User
+from speller.home import DEMO_USER, User
 from speller.keyboard.composer import Composer
 from speller.keyboard.intent import untypeable
 from speller.keyboard.layouts import copy_targets, load_layout
@@ -50,7 +50,7 @@ def demo(arguments: Namespace, settings: Settings) -> Reply:
     wanted = settings.calibration
     copying = CopyTask(layout, calibration_sentence(settings), min(wanted.sequences, _SHOWN_SEQUENCES))
     name = f"SimulatedTypist-{secrets.token_hex(3)}"
-    settings, user = private_settings(settings, name), User(settings, "simulated")
+    settings, user = private_settings(settings, name), User(settings, DEMO_USER)
     prepare_network(settings)
     simulation = Simulation(name=name, network=settings.network, text=goal)
     with contextlib.ExitStack() as stack:
@@ -59,11 +59,9 @@ def demo(arguments: Namespace, settings: Settings) -> Reply:
         stack.callback(typist.stop)
 
         def prepare(progress: Callable[[float], None]) -> tuple[Composer, Path | None]:
-            model = (
-                None
-                if arguments.calibrate or arguments.learn
-                else _calibrate_unseen(station, simulation, user, progress)
-            )
+            model = None
+            if not (arguments.calibrate or arguments.learn):
+                model = _calibrate_unseen(station, simulation, user, progress)
             language = load_language(settings.language, None)
             predictor = stack.enter_context(predicting(language, settings))
             composer = Composer(settings, language, predictor=predictor)

@@ -14,9 +14,7 @@ from speller.language.offers import Offer
 from speller.locales import load_locale
 from speller.output.actions import Action, Alarm, Speak, Typed
 from speller.text import keys as k
-from speller.text.editor import Editor, History, replay_text
-
-__all__ = ["Board", "Composer", "replay_text"]
+from speller.text.editor import Editor, History
 
 _STAY_ON_PAGE = (k.BACKSPACE, k.UNDO, k.EMPTY)
 _UNDOABLE = (k.NEW_MESSAGE, k.DELETE_WORD, k.WITHDRAWN)

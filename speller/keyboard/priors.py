@@ -9,6 +9,7 @@ from speller.text import keys as k
 # The share of the prior that is spread evenly, so that any key can be typed.
 _FLOOR = 0.1
 _FLOOR_WITHOUT_PREDICTION = 0.5
+# Chosen: bounds on the probability that the last selection was wrong.
 _MIN_DOUBT, _MAX_DOUBT = 0.02, 0.5
 # Weights beside the 1 that all text shares.
 _COMMANDS = {
@@ -23,6 +24,7 @@ _OTHER_COMMAND = 0.005
 # Asleep, the weight of a key that waits for its second selection, beside the 1 of each other. Chosen likewise.
 _PENDING = 3.0
 _AFTER_SPEAKING = {k.NEW_MESSAGE: 1.0, k.SPEAK: 0.05}
+# Chosen: the chance that a message that has ended is spoken.
 _SPEAKS_AT_AN_END = 0.5
 # How much of the prior after a correction comes from the EEG of the trial that went wrong.
 _TRUST_IN_EARLIER_TRIAL = 0.7

@@ -12,11 +12,14 @@ from collections.abc import Iterator, Mapping
 from speller.language.spelling import Spelling
 from speller.language.vocabulary import LAST_CHARACTER
 
+# The constants here are all chosen. A word has at most this many letters.
 LONGEST_WORD = 12
 # Frequencies are raised to this power.
 _FLATTENING = 0.6
+# The chance of a wrong letter, and of a word following another with no space.
 _ERROR_RATE = 0.07
 _RUN_ON = 0.05
+# The size of the caches.
 _REMEMBERED = 4096
 # Weights beside the vocabulary's 1.
 _SPELLED_LIKE_A_WORD = 0.03

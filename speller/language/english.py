@@ -15,6 +15,7 @@ from speller.text.writing import WORD
 _LOG_BASE = 1.0001
 # People say these, but do not type them.
 _FILLERS = frozenset(["UH", "UM", "HUH", "MHM", "MM", "HM", "AH", "ER", "EH"])
+# The weight of the pairs' counts against the single words'. Chosen.
 _TRUST_IN_PAIRS = 0.7
 
 

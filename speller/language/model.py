@@ -24,6 +24,7 @@ _ANY_STRING = 0.005
 _ANY_STRING_AGAIN = 20.0
 # Only this much of an endless word matters.
 _LONGEST_PREFIX = 60
+# Chosen: how many of the commonest words teach spelling, and the share of a copying prior that is spread evenly.
 _SPELLING_WORDS = 15_000
 _COPYING_FLOOR = 0.1
 

@@ -9,7 +9,7 @@ from decoder.settings import LanguageSettings
 from speller.language.model import LanguageModel
 from speller.language.neural import prompt
 from speller.language.prediction import Prediction
-from speller.language.queries import Answer, Job, Query, Request
+from speller.language.queries import Answer, PredictorJob, Query, Request
 from speller.language.weights import find_weights
 
 # Chosen: an answer is worth about a tenth of a selection, so a longer wait would cost more than it brings.
@@ -41,7 +41,7 @@ class Predictor:
         except SpellerError as error:
             self.notice, weights = str(error), None
         if weights:
-            self._job = Job(
+            self._job = PredictorJob(
                 settings, str(weights), prompt(english=settings.is_english), language.next_word.user.first_text
             )
             self._start()

@@ -22,7 +22,7 @@ class Query(Struct, frozen=True):
         )
 
 
-class Job(Struct, frozen=True):
+class PredictorJob(Struct, frozen=True):
     """`words` is the text of the user's file, as the keyboard read it."""
 
     settings: LanguageSettings

@@ -10,10 +10,10 @@ from speller.language.loading import load_language
 from speller.language.network import LlamaNetwork
 from speller.language.next_word import NextWord
 from speller.language.prediction import WORTH_A_KEY
-from speller.language.queries import Answer, Job, Query, Request
+from speller.language.queries import Answer, PredictorJob, Query, Request
 
 
-def start(job: Job) -> Callable[[Request], Answer]:
+def start(job: PredictorJob) -> Callable[[Request], Answer]:
     network = LlamaNetwork(Path(job.weights), job.prompt)
     language = load_language(job.settings, None, job.words)
     user = language.next_word.user
@@ -34,4 +34,4 @@ def start(job: Job) -> Callable[[Request], Answer]:
 
 
 if __name__ == "__main__":
-    run_worker(Job, Request, start)
+    run_worker(PredictorJob, Request, start)

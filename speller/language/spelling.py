@@ -5,6 +5,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from string import ascii_uppercase, digits
 
+# All chosen: the characters in an n-gram, the weight that each new follower of a context leaves to the shorter one,
+# and the chance that a string that follows no rules ends at any character.
 _ORDER = 4
 _NOVELTY = 2.0
 _RANDOM_END = 0.12

@@ -8,7 +8,7 @@ from pathlib import Path
 from decoder.settings import OutputSettings
 from speller.output.actions import Action, Alarm, Speak
 from speller.output.alarm import Sounder
-from speller.output.programs import speech_commands, typing_commands
+from speller.output.programs import NO_SPEECH_ENGINE, speech_commands, speech_problem, typing_commands
 from speller.output.runner import Runner
 from speller.output.sounds import TYPIST_CALL
 from speller.output.transcript import append_entry
@@ -45,7 +45,7 @@ class Outputs:
         if self._speaks and not settings.voice:
             self._queues["speech"].submit(self._find_voice)
         if settings.speech and not can_speak:
-            self._notices["speech"] = "No speech engine is installed. Install espeak-ng to hear messages."
+            self._notices["speech"] = NO_SPEECH_ENGINE
         if settings.type_into_application and not self._types:
             self._notices["typing"] = "Cannot type into other applications. Install xdotool (wtype on Wayland)."
 
@@ -106,7 +106,7 @@ class Outputs:
 
     def _say(self, text: str) -> None:
         complaint = self._runners["speech"].run(speech_commands(text, self._settings.voice, language=self._language))
-        self._notices["speech"] = complaint and f"Speech failed ({complaint}). Check the loudspeaker and the voice."
+        self._notices["speech"] = speech_problem(complaint)
 
     def _type(self, text: str) -> None:
         complaint = self._runners["typing"].run(typing_commands(text))

@@ -18,6 +18,8 @@ class Command:
     environment: dict[str, str] = field(default_factory=dict)
 
 
+NO_SPEECH_ENGINE = "No speech engine is installed. Install espeak-ng to hear messages."
+
 _WINDOWS_SPEECH = (
     "Add-Type -AssemblyName System.Speech; $voice = New-Object System.Speech.Synthesis.SpeechSynthesizer; "
     "if ($env:SPELLER_VOICE) { $voice.SelectVoice($env:SPELLER_VOICE) }; $voice.Speak($env:SPELLER_TEXT)"
@@ -54,6 +56,11 @@ def speech_commands(text: str, voice: str, platform: str = sys.platform, languag
         return _installed(Command(("say", *choice, "-f", "-"), text.encode()))
     engines = ("espeak-ng", "espeak")
     return _installed(*(Command((engine, *choice, "-b", "1", "--stdin"), text.encode()) for engine in engines))
+
+
+def speech_problem(complaint: str) -> str:
+    """What to tell the carer of a speech engine's complaint. With none, nothing."""
+    return complaint and f"Speech failed ({complaint}). Check the loudspeaker and the voice."
 
 
 def sound_commands(sound: Path, platform: str = sys.platform) -> list[Command]:

@@ -67,9 +67,10 @@ class LiveReplay:
         for event in self._link.poll(now):
             if isinstance(event, Selection):
                 self._take(playback, event)
-        notice = (
-            "Paused. Press P to go on." if self._paused else "" if self._connected(now) else "Starting the decoder."
-        )
+        if self._paused:
+            notice = "Paused. Press P to go on."
+        else:
+            notice = "" if self._connected(now) else "Starting the decoder."
         self._show(notice=notice)
         if self._paused:
             self._moved = now

@@ -20,6 +20,7 @@ from speller.session.results import Outcome, Result, revised_keys
 from speller.text.editor import selected_text
 from speller.text.keys import EMPTY, symbol
 
+# EEG before the first character, for the filter to settle, and after the last flash, for its epoch. Both chosen.
 _LEAD_S = 5.0
 _TAIL_S = 2.0
 _EVERY_FLASH = StopRule(early=False, max_sequences=1000)

@@ -25,6 +25,7 @@ from speller.runs.messages import tell
 from speller.runs.station import Run, Station
 from speller.session.copying import BRIEF_SEQUENCES, CopyTask
 
+# The fit's part of the progress bar; the rest is the report's. Chosen.
 _FIT_SHARE = 0.7
 
 

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from decoder.errors import SpellerError
+from decoder.files.private import date_of
 from decoder.recordings import Recording, read_recording
 from decoder.trials import split_characters
 from speller.home import User
@@ -23,16 +24,16 @@ def latest_report(user: User) -> Path | None:
     from calibration.report import write_typing_report
 
     write_missing_reports(user)
-    calibrated = max(user.recordings.glob("calibration-*/*.xdf"), key=_date, default=None)
-    for path in sorted(user.recordings.glob("typing-*.xdf"), key=_date, reverse=True):
-        if calibrated and _date(calibrated) > _date(path):
+    calibrated = max(user.recordings.glob("calibration-*/*.xdf"), key=date_of, default=None)
+    for path in sorted(user.recordings.glob("typing-*.xdf"), key=date_of, reverse=True):
+        if calibrated and date_of(calibrated) > date_of(path):
             break
         report = path.with_suffix(".html")
         if not report.exists() and (recording := _with_selections(path)):
             write_typing_report(report, recording, text=typed_text(recording))
         if report.exists():
             return report
-    return max(user.models.glob("*.html"), key=_date, default=None)
+    return max(user.models.glob("*.html"), key=date_of, default=None)
 
 
 def _with_selections(path: Path) -> Recording | None:
@@ -42,7 +43,3 @@ def _with_selections(path: Path) -> Recording | None:
     except SpellerError:
         return None
     return recording if recording.selections else None
-
-
-def _date(path: Path) -> str:
-    return path.stem.partition("-")[2]

@@ -13,7 +13,7 @@ from decoder.live.network import check_address
 from decoder.lsl.config import configure_lsl
 from decoder.lsl.marker_outlet import MarkerOutlet
 from decoder.markers import FlashTiming
-from decoder.settings import Settings
+from decoder.settings import AmplifierSettings, NetworkSettings, Settings
 from speller.display.terminal import Terminal
 from speller.display.view import Display
 from speller.output.alarm import Sounder
@@ -126,8 +126,8 @@ def prepare_network(settings: Settings) -> None:
 
 def private_settings(settings: Settings, stream: str) -> Settings:
     """For a run that brings its own EEG: on loopback, and apart from any real run on this computer."""
-    network = type(settings.network)(address="tcp://127.0.0.1:*", markers=f"{stream}-markers")
-    return replace(settings, network=network, amplifier=type(settings.amplifier)(stream=stream))
+    network = NetworkSettings(address="tcp://127.0.0.1:*", markers=f"{stream}-markers")
+    return replace(settings, network=network, amplifier=AmplifierSettings(stream=stream))
 
 
 @contextmanager

@@ -27,11 +27,12 @@ from speller.runs.station import Run, Station
 from speller.session.free_typing import TypingTask
 from speller.session.results import Result
 
+# A share of the time between flashes. Chosen above what rounding to a 60 Hz screen's frames can change.
 _NOTABLE_PERIOD_CHANGE = 0.15
 
 
 @dataclass(frozen=True)
-class Typed:
+class TypingResult:
     result: Result
     run: Run
     transcript: Path
@@ -78,7 +79,7 @@ class Typing:
             return f"The model cannot do without {', '.join(lost)}. Connect the electrodes, or calibrate again."
         return None
 
-    def run(self, station: Station, *, external: bool = False) -> Typed:
+    def run(self, station: Station, *, external: bool = False) -> TypingResult:
         """Type until the carer quits. An `external` decoder is one that somebody else has started."""
         if self.model:
             _compare_timing(self.model, station.timing())
@@ -91,7 +92,7 @@ class Typing:
             composer = Composer(settings, self._language, *self._draft, predictor)
             task = TypingTask(composer, outputs, self._user.draft)
             run = station.run(task, station.timing(self._delay_ms), self._job, external=external)
-        return Typed(Result(task.text, None, task.outcomes), run, transcript)
+        return TypingResult(Result(task.text, None, task.outcomes), run, transcript)
 
 
 @contextmanager

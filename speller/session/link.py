@@ -16,8 +16,11 @@ from decoder.messages import Belief, Selection, Status
 from decoder.processes.parent import Child
 
 _HELLO_S = 0.2
+# With no status for this long flashing stops, and for this long the decoder is restarted. Chosen: over four
+# heartbeats, and thirty.
 _SILENT_S = 0.9
 _HUNG_S = 6.0
+# Chosen: how long a decoder that has loaded may take to find its streams.
 _START_S = 60.0
 # Chosen: far longer than loading takes on a slow disk behind a virus scanner. It doubles each time that it runs out.
 _LOADING_S = 300.0

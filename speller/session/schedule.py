@@ -5,7 +5,9 @@ from collections import deque
 from decoder.markers import FlashTiming
 from decoder.settings import FlashSettings
 
+# Chosen: the carer is warned when this share of the recent flashes is late, once there are enough to judge.
 _MANY_LATE = 0.05
+_RECENT_FLASHES, _ENOUGH_FLASHES = 240, 60
 
 
 def frame_timing(flash: FlashSettings, frame_s: float, display_delay_ms: float = 0.0) -> FlashTiming:
@@ -32,11 +34,11 @@ class FlashClock:
         self._on_s = timing.on_ms / 1000
         self._period_s = (timing.on_ms + timing.off_ms) / 1000
         self._frame_s = frame_s
-        self._recent: deque[bool] = deque(maxlen=240)
+        self._recent: deque[bool] = deque(maxlen=_RECENT_FLASHES)
 
     @property
     def warning(self) -> str:
-        if len(self._recent) < 60 or (share := sum(self._recent) / len(self._recent)) < _MANY_LATE:
+        if len(self._recent) < _ENOUGH_FLASHES or (share := sum(self._recent) / len(self._recent)) < _MANY_LATE:
             return ""
         return f"{share:.0%} of flashes are late. Close other programs and plug the computer in."
 

@@ -19,10 +19,13 @@ from speller.display.view import CarerKey, Electrode, SignalView
 from speller.session.carer import CarerCall, CarerNeed
 from speller.session.sound_check import SoundTest
 
+# The check judges the newest WINDOW_S of signal every JUDGE_S, once it has LEAST_S. All chosen.
 WINDOW_S = 4.0
 LEAST_S = 2.0
 _FRAME_S = 0.1
 JUDGE_S = 0.5
+# Chosen: above the waits that opening a stream usually adds up to.
+_OPENING_S = 15.0
 _TRACE_POINTS = 400
 _ROW_MICROVOLTS = 60.0
 # With an electrode to mend, the carer gets this many times as long before the run starts.
@@ -73,7 +76,7 @@ class SignalMonitor:
             self.update()
             now = pylsl.local_clock()
             # A stream that has been found is given the time that it takes to open.
-            if now > give_up and not (self.inlet.opening and now < give_up + 15):
+            if now > give_up and not (self.inlet.opening and now < give_up + _OPENING_S):
                 if problem := self.inlet.problem(now):
                     raise SpellerError(problem)
                 return

@@ -17,7 +17,9 @@ from speller.session.plan import Plan, Task
 from speller.session.schedule import FlashClock
 
 _POLL_S = 0.05
+# Derived: the length of an epoch in both presets.
 _EPOCH_S = 0.8
+# Chosen: time to see the last selection before the window goes.
 _CLOSING_S = 1.5
 # Time to find the key again after a hold, however short the usual pause.
 _LEAST_RESUME_S = 1.0
@@ -28,6 +30,8 @@ _LONGEST_HALF = 12
 # Suggestions may come this far into the pause, as a share of it. The first flash is never put off for them.
 _LATEST_SUGGESTIONS = 0.3
 _SUGGESTIONS_POLL_S = 0.01
+# The characters of the message that a trial's marker carries. Chosen to keep it far inside its size limit.
+_MARKER_TEXT = 1000
 _NO_ANSWER = CarerNeed("The decoder is not answering. Check the amplifier, or quit and start again.")
 
 
@@ -215,7 +219,7 @@ class Session:
             columns=view.columns,
             prior=plan.prior,
             target=plan.target,
-            text=view.text[-1000:],
+            text=view.text[-_MARKER_TEXT:],
             stop=plan.stop,
             retracted=plan.retracted,
             costs=plan.costs,

@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from decoder.errors import SpellerError
 from decoder.files.private import unused_path, write_atomic
 from decoder.settings import AmplifierSettings, Settings
-from speller.home import User, home_directory
+from speller.home import DEMO_USER, User, home_directory
 
 VERSION = 1
 
@@ -132,7 +132,7 @@ def list_people(settings: Settings) -> list[str]:
         except SpellerError:
             # Its name is no user's, so the speller did not make it.
             continue
-    return [name for name in names if name.casefold() != "simulated"]
+    return [name for name in names if name.casefold() != DEMO_USER]
 
 
 def last_person(settings: Settings) -> str | None:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from decoder.errors import SpellerError
-from speller.home import User
+from speller.home import DEMO_USER, User
 from speller.locales import LANGUAGES
 from speller.start.choices import list_people
 from speller.start.pages.choosing import ChoicePage, Option
@@ -15,7 +15,7 @@ from speller.start.widgets import WAY_BACK, WAY_ON, Action
 
 def choose_person(visit: Visit, then: Callable[[str], object], back: Action | None) -> None:
     def accept(name: str) -> None:
-        if User(visit.base, name).name.casefold() == "simulated":
+        if User(visit.base, name).name.casefold() == DEMO_USER:
             raise SpellerError("That name belongs to the demo. Choose another.")
         then(name)
 
@@ -24,11 +24,12 @@ def choose_person(visit: Visit, then: Callable[[str], object], back: Action | No
         visit.show(WritingPage("Add a person", "What is their name?", accept, again))
 
     people = [Option(name, partial(then, name)) for name in list_people(visit.base)]
+    title, explanation = "Welcome", "This lets someone type by looking at flashing keys."
+    if people:
+        title, explanation = "Who will type?", "The speller remembers everything for each person."
     page = ChoicePage(
-        "Who will type?" if people else "Welcome",
-        "The speller remembers everything for each person."
-        if people
-        else "This lets someone type by looking at flashing keys.",
+        title,
+        explanation,
         lambda: people,
         back,
         columns=3,

@@ -5,7 +5,7 @@ import threading
 from typing import NamedTuple
 
 from decoder.settings import Settings
-from speller.output.programs import speech_commands
+from speller.output.programs import NO_SPEECH_ENGINE, speech_commands, speech_problem
 from speller.output.runner import Runner
 from speller.output.voices import installed_voices, missing_voice
 
@@ -52,8 +52,8 @@ class Speech:
 
     def _say(self, text: str, voice: str, language: str) -> None:
         if not (commands := speech_commands(text, voice, language=language)):
-            self.problem = "No speech engine is installed. Install espeak-ng to hear messages."
+            self.problem = NO_SPEECH_ENGINE
         elif complaint := self._runner.run(commands):
-            self.problem = f"Speech failed ({complaint}). Check the loudspeaker and the voice."
+            self.problem = speech_problem(complaint)
         elif not voice:
             self.problem = missing_voice(language)

@@ -10,6 +10,7 @@ from decoder.messages import Selection
 from speller.text import keys as k
 from speller.text.writing import composed, decomposed, partial_word, without_last_character
 
+# Both chosen: the changes that Undo can take back, and those that Delete can take back whole or a decoder revise.
 _UNDO_DEPTH = 1000
 _STANDING_DEPTH = 20
 # Chosen: some ten minutes of typing, and little enough to write to disk after every selection.
