@@ -14,6 +14,7 @@ _PRIOR = np.array([0.96, 0.02, 0.02])
 _SEPARATIONS = np.linspace(0.3, 4, 38)
 # Even then, this share of targets evokes nothing. Chosen well above the read-out's, so that a tired character passes.
 _LAPSE = 0.15
+# Chosen: the probability of not being well cued at which a character is left out.
 _SURE = 0.9
 
 

@@ -70,7 +70,7 @@ class Flash(_Marker, frozen=True, kw_only=True, tag="flash"):
 
 
 class End(_Marker, frozen=True, kw_only=True, tag="end"):
-    """Closes a trial and acknowledges its selection. An undecided trial gets its best guess unless cancelled."""
+    """Closes a trial and acknowledges its selection. One with no outcome yet gets its best guess unless cancelled."""
 
     trial: Count
     cancelled: bool = False

@@ -66,7 +66,8 @@ class Selector:
     def __init__(self, observer: Observer, stop: StopRule | None = None) -> None:
         self._observer = observer
         self._stop = stop or StopRule()
-        self._undecided: tuple[Trial, KeyPosterior] | None = None
+        # The open trial until it has an outcome, with its posterior.
+        self._deciding: tuple[Trial, KeyPosterior] | None = None
         self._flashes = 0
         self._attention = Attention()
         # The open trial, once it has selected a key, with the posterior that later flashes still add to.
@@ -75,14 +76,14 @@ class Selector:
 
     def push(self, step: EpochEvent) -> list[Event]:
         if isinstance(step, Trial):
-            self._settle(cancelled=self._undecided is not None or step.run != self._run)
+            self._settle(cancelled=self._deciding is not None or step.run != self._run)
             self._run = step.run
             self._observer.open(step)
-            self._undecided, self._flashes = (step, KeyPosterior(len(step.keys), step.prior)), 0
+            self._deciding, self._flashes = (step, KeyPosterior(len(step.keys), step.prior)), 0
             return []
         if isinstance(step, End):
             return self._end(step)
-        if self._undecided is None:
+        if self._deciding is None:
             posterior = self._observer.overhear(step)
             self._selected = self._selected and (*self._selected[:2], posterior)
             return []
@@ -90,7 +91,7 @@ class Selector:
 
     def _weigh(self, half: HalfSequence) -> list[Event]:
         trial, posterior = half.trial, self._observer.observe(half)
-        self._undecided, self._flashes = (trial, posterior), half.shown
+        self._deciding, self._flashes = (trial, posterior), half.shown
         belief = Belief(run=trial.run, trial=trial.trial, probabilities=_listed(posterior), flashes=half.shown)
         verdict = (trial.stop or self._stop).judge(posterior, trial.costs, self._attention.credit)
         if verdict == "continue":
@@ -99,15 +100,15 @@ class Selector:
 
     def _end(self, end: End) -> list[Event]:
         events: list[Event] = []
-        if self._undecided and not end.cancelled:
-            trial, posterior = self._undecided
+        if self._deciding and not end.cancelled:
+            trial, posterior = self._deciding
             rule = trial.stop or self._stop
             accepted = not end.if_attended or rule.accepts_guess(posterior, trial.costs, self._attention.credit)
             # With no evidence at all there is no guess: the prior never selects.
             events.append(self._conclude(trial, posterior, select=accepted and self._flashes > 0))
         # An empty trial is acknowledged as cancelled too, but that is no break.
-        self._settle(cancelled=end.cancelled and bool(self._undecided or self._selected))
-        self._undecided = None
+        self._settle(cancelled=end.cancelled and bool(self._deciding or self._selected))
+        self._deciding = None
         self._observer.close()
         return events
 
@@ -122,7 +123,7 @@ class Selector:
             self._attention.selected(trial.trial, odds, on_credit=trial.costs is not None and trial.costs[index] < 1)
 
     def _conclude(self, trial: Trial, posterior: KeyPosterior, *, select: bool) -> Selection:
-        self._undecided = None
+        self._deciding = None
         rule, best = trial.stop or self._stop, posterior.best
         nothing = Selection(
             run=trial.run,

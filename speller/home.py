@@ -1,4 +1,4 @@
-"""Where each user's models, recordings, reports, transcripts and unfinished message are kept."""
+"""The data folder: where each user's files are, and the display's delay, which they all share."""
 
 import os
 from pathlib import Path
@@ -9,58 +9,16 @@ import platformdirs
 from decoder.errors import SpellerError
 from decoder.files.private import dated_path, write_atomic
 from decoder.settings import Settings
-from speller.text.editor import History
+from speller.text.draft import Draft
 from speller.text.names import folder_for, is_name
 
 # The simulated typist's folder. No person may have this name.
 DEMO_USER = "simulated"
-_DRAFT_VERSION = 2
 
 
 def home_directory(settings: Settings | None = None) -> Path:
     chosen = (settings and settings.storage.directory) or os.environ.get("SPELLER_HOME")
     return Path(chosen or platformdirs.user_data_dir("glass-speller", appauthor=False)).absolute()
-
-
-class _DraftText(msgspec.Struct):
-    """All of version 1, and the part that every version has."""
-
-    version: int
-    text: str
-
-
-class _DraftFile(_DraftText):
-    history: History
-
-
-class Draft:
-    """The message being typed and its undo history, saved after every selection so that they outlive the run."""
-
-    def __init__(self, path: Path) -> None:
-        self.warning = ""
-        self._path = path
-
-    def load(self) -> str:
-        """The text. It is read apart from the history, so that a history that cannot be read does not cost it."""
-        try:
-            return msgspec.json.decode(self._path.read_bytes(), type=_DraftText).text
-        except (OSError, ValueError, msgspec.DecodeError):
-            return ""
-
-    def load_history(self) -> History:
-        """Empty for version 1, which kept none."""
-        try:
-            return msgspec.json.decode(self._path.read_bytes(), type=_DraftFile).history
-        except (OSError, ValueError, msgspec.DecodeError):
-            return History()
-
-    def save(self, text: str, history: History | None = None) -> None:
-        draft = _DraftFile(_DRAFT_VERSION, text, history or History())
-        try:
-            write_atomic(self._path, msgspec.json.encode(draft), replace=True)
-            self.warning = ""
-        except OSError as error:
-            self.warning = f"The message is not being saved ({error.strerror})."
 
 
 class User:

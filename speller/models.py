@@ -1,25 +1,13 @@
-"""A person's models: which is in use, whether a new calibration beats it, and going back to an earlier one."""
+"""A person's models: which is in use, their reports, and going back to an earlier one."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
-import numpy as np
-
-from calibration.training import training_set
 from decoder.errors import SpellerError
-from decoder.estimation.confidence import separation
-from decoder.estimation.examples import Examples
 from decoder.files.private import date_of, write_atomic
 from decoder.model import Model
-from decoder.recordings import Recording
-from decoder.signal.channels import find_channels
-from decoder.signal.levelling import Leveller
 from speller.home import User
-
-# A fit to more of the same calibration is usually better, so it has to be clearly worse to lose. Chosen.
-_MORE_DATA_ALLOWANCE = 1.1
 
 
 @dataclass(frozen=True)
@@ -72,40 +60,6 @@ def write_missing_reports(user: User, most: int = 3) -> None:
             from calibration.report import write_learning_report
 
             write_learning_report(stored.path.with_suffix(".html"), stored.model)
-
-
-def does_better(earlier: Model, new: Model, recordings: Sequence[Recording]) -> bool:
-    """Whether the earlier model reads the new calibration better than that calibration's own cross-validated fits.
-
-    Both are then judged on the same EEG, which neither has seen. A model that cannot read that EEG is not better.
-    """
-    if earlier.preset != new.preset or earlier.preprocessing != new.preprocessing:
-        return False
-    unseen = [recording for recording in recordings if recording.name not in earlier.recordings]
-    try:
-        if len(unseen) == len(recordings):
-            return _separation_on(earlier, recordings, new.left_out) > new.validation.separation
-        # Added to its own calibration, whose held-out separation stands for the part that it has seen.
-        seen_share = 1 - sum(len(one.stamps) for one in unseen) / sum(len(one.stamps) for one in recordings)
-        overall = seen_share * earlier.validation.separation + (1 - seen_share) * _separation_on(earlier, unseen, ())
-    except SpellerError:
-        return False
-    return overall > _MORE_DATA_ALLOWANCE * new.validation.separation
-
-
-def _separation_on(model: Model, recordings: Sequence[Recording], left_out: Sequence[int]) -> float:
-    """An electrode that the recordings lack counts as missing, as it would in typing."""
-    training = training_set(recordings, preset=model.preset)
-    places = find_channels(model.channels, training.channels)
-    if not model.can_do_without(label for label, place in zip(model.channels, places, strict=True) if place is None):
-        return 0.0
-    blank = np.full_like(training.epochs[:, :, 0], np.nan)
-    epochs = np.stack([blank if place is None else training.epochs[:, :, place] for place in places], axis=2)
-    level, evidence = Leveller(model.channel_rms), np.zeros(training.present.shape)
-    for row, half, present in zip(evidence, epochs, training.present, strict=True):
-        row[present] = model.log_evidence(level(half[present]))
-    cued = ~np.isin(training.characters, left_out)
-    return separation(evidence[cued], Examples(epochs, training.targets, training.present, training.characters)[cued])
 
 
 def _opened(path: Path, *, in_use: bool) -> StoredModel:

@@ -8,6 +8,7 @@ from decoder.files.config import load_settings
 from decoder.model import Model
 from decoder.recordings import read_recording
 from speller.language import load_language
+from speller.language.offers import best_offer
 from speller.output import read_transcript
 from speller.replay import replay_offline
 from tests.support.rig import speller_json
@@ -32,7 +33,9 @@ def test_the_transcript_settings_and_words():
     assert [entry.key for entry in read_transcript(V1 / "transcript.jsonl")] == KEYS
     settings = load_settings(V1 / "config.toml")
     assert settings.flash.pause_s == 1.0
-    assert load_language(settings.language, V1 / "words.txt").predict("RIL").best_words(1) == ("RILUZOLE",)
+    assert tuple(best_offer(load_language(settings.language, V1 / "words.txt").predict("RIL"), 1).suggestions) == (
+        "RILUZOLE",
+    )
 
 
 @pytest.mark.parametrize("name", ["from_nothing.xdf", "learning.xdf"])

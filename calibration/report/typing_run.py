@@ -10,7 +10,7 @@ from decoder.messages import Selection
 from decoder.recordings import Recording
 
 Kind = Literal["selection", "correction", "wrong key", "no selection"]
-Verdict = Literal["went well", "many errors", "often undecided", "too short", "nothing selected"]
+Verdict = Literal["went well", "many errors", "often empty", "too short", "nothing selected"]
 
 # The keyboard's names for these keys are part of the marker format.
 _CORRECTIONS = ("<backspace>", "<delete-word>", "<undo>")
@@ -21,7 +21,7 @@ _BREAK_S = 90.0
 _FEWEST_TO_JUDGE = 3
 _MOST_ERRORS = 0.2
 _LEAST_CONFIDENCE = 0.75
-_MOST_UNDECIDED = 0.5
+_MOST_EMPTY = 0.5
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ class TypingRun:
         return [choice.selection for choice in self.choices if choice.selection.key is not None]
 
     @property
-    def undecided(self) -> int:
+    def empty_trials(self) -> int:
         """How many trials selected nothing."""
         return len(self.choices) - len(self.selections)
 
@@ -90,8 +90,8 @@ class TypingRun:
         """The report's headline."""
         if not self.selections:
             return "nothing selected"
-        if self.undecided > _MOST_UNDECIDED * len(self.choices):
-            return "often undecided"
+        if self.empty_trials > _MOST_EMPTY * len(self.choices):
+            return "often empty"
         if len(self.selections) < _FEWEST_TO_JUDGE:
             return "too short"
         if self.accuracy is not None:

@@ -45,7 +45,7 @@ def read(path: Path, rate: float | None) -> Recording:
     begun = shown * (state("StimulusBegin") != 0)
     onsets = flashes.find_onsets(begun if begun.any() else shown)
     labels = np.cumsum(phase != _FLASHING_PHASE)[onsets] if (phase[onsets] == _FLASHING_PHASE).all() else None
-    groups = flashes.split_characters(onsets / sfreq, labels)
+    groups = flashes.group_flashes(onsets / sfreq, labels)
     trials = [onsets[group] for group in groups]
     keyboards = bci2000_menus.keyboards(header, state("SpellerMenu"), state("SelectedTarget"), trials)
     if keyboards and not bci2000_menus.states_its_size(header):

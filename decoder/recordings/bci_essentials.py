@@ -31,7 +31,7 @@ def to_markers(texts: Sequence[tuple[float, str]]) -> tuple[Stamped, ...]:
         onsets, lit = np.array([time for time, _ in shown]), keyboard.lit([keys for _, keys in shown])
         # Outside training the target is -1 or a number beyond the objects.
         known = target if 0 <= target < n_keys else None
-        for group in [np.arange(len(onsets))] if n_boundaries else flashes.split_characters(onsets):
+        for group in [np.arange(len(onsets))] if n_boundaries else flashes.group_flashes(onsets):
             characters.append(flashes.Character(keyboard, onsets[group], lit[group], known))
     return flashes.make_markers(sorted(characters, key=lambda character: character.onsets[0]), on_s=0)
 

@@ -47,7 +47,7 @@ class CodedRun:
             # A list of single flashes or sequences says nothing about where characters start.
             if len(onsets) > len(np.unique(numbers)) * self.codes.max(initial=0):
                 labels = numbers
-        return [onsets[group] for group in flashes.split_characters(onsets / sfreq, labels)]
+        return [onsets[group] for group in flashes.group_flashes(onsets / sfreq, labels)]
 
 
 @dataclass(frozen=True)

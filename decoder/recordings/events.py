@@ -42,6 +42,7 @@ _SPELLINGS = {spelling: name for name, spellings in _HEADINGS.items() for spelli
 _TIME_COLUMNS = ("onset", "sample", "onset_ms")
 _YES = re.compile(r"(?i)1([.,]0*)?|true|yes|target|wahr|vrai")
 _NO = re.compile(r"(?i)0([.,]0*)?|false|no|non[-_ ]?target|falsch|faux")
+# Chosen: no screen flashes faster, so such a table has a row for each sample, or other units.
 _MIN_STEP_S = 0.01
 # Chosen: two passes over 36 keys that flash singly.
 _FLASHES_TO_SEE_EVERY_KEY = 72
@@ -149,7 +150,7 @@ def _read_characters(table: Table, onsets: Floats, rows_first: bool) -> _Reading
     flagged, names = _targets(table)
     keyboard = event_keys.first_keyboard(table)
     reading = _Reading()
-    for group in flashes.split_characters(onsets, _trial_labels(table)):
+    for group in flashes.group_flashes(onsets, _trial_labels(table)):
         rows = table.select(group.tolist())
         keyboard = event_keys.first_keyboard(rows, keyboard)
         lit = event_keys.lit_keys(rows, keyboard, rows_first=rows_first)

@@ -94,7 +94,7 @@ def lit_by_codes(codes: Ints, table: Bools) -> Bools:
     return table[codes - 1]
 
 
-def split_characters(onsets: Floats, labels: Ints | None = None) -> list[Ints]:
+def group_flashes(onsets: Floats, labels: Ints | None = None) -> list[Ints]:
     """Group flashes into characters: where their `labels` change or, with no labels, at each pause."""
     if len(onsets) < 2:
         return [np.arange(1)] * len(onsets)
@@ -119,7 +119,7 @@ def make_characters(
 ) -> list[Character]:
     return [
         Character(keyboard, onsets[group], lit[group], find_target(lit[group], flagged[group]))
-        for group in split_characters(onsets, labels)
+        for group in group_flashes(onsets, labels)
     ]
 
 

@@ -32,7 +32,7 @@ def speller_events(times: Floats, codes: Ints) -> Events | None:
     labels = codes[is_label][_nearest(onsets, times[is_label])]
     flagged = _coincide(onsets, times[codes == _TARGET])
     trials = np.searchsorted(times[codes == _TRIAL_START], onsets + _TOGETHER_S)
-    groups = flashes.split_characters(onsets, trials if 1 < len(set(trials)) < len(trials) else None)
+    groups = flashes.group_flashes(onsets, trials if 1 < len(set(trials)) < len(trials) else None)
 
     if not flagged.any():
         # A label with no flash is a cue: it names the row or the column of the next character's target.

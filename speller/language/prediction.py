@@ -1,6 +1,5 @@
 """What the language expects next, and how that becomes a prior that leaves every key typeable."""
 
-import heapq
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -32,13 +31,6 @@ class Prediction:
     phrases: Mapping[str, float] = field(default_factory=dict)
     withheld: frozenset[str] = frozenset()
     mistyped: float = 0.0
-
-    def best_words(self, count: int) -> tuple[str, ...]:
-        """The likeliest words that would save a selection, best first; none if they are not worth the time to read."""
-        likely = (word for word, p in self.words.items() if p >= WORTH_A_KEY)
-        useful = (word for word in likely if word != self.prefix and word not in self.withheld)
-        best = heapq.nlargest(count, useful, key=self.words.__getitem__)
-        return tuple(best) if sum(self.words[word] for word in best) >= WORTH_READING else ()
 
 
 def next_character(run: str, prefix: str) -> str:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from calibration import NoResponseError
+from calibration.comparing import does_better
 from calibration.training import TrainingSet, fit_training_set, training_set
 from decoder.errors import SpellerError
 from decoder.files.private import unused_path
@@ -20,7 +21,6 @@ from decoder.source import Source
 from speller.home import User
 from speller.keyboard.layouts import load_layout
 from speller.locales import calibration_sentence
-from speller.models import does_better
 from speller.runs.messages import tell
 from speller.runs.station import Run, Station
 from speller.session.copying import BRIEF_SEQUENCES, CopyTask

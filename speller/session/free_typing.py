@@ -2,13 +2,13 @@
 
 from decoder.messages import Acquaintance, Selection, Status
 from speller.display.view import KeyboardView
-from speller.home import Draft
 from speller.keyboard.composer import Composer
 from speller.keyboard.intent import wanted_key
 from speller.output import Action, Outputs
 from speller.session.carer import CarerNeed
 from speller.session.plan import Plan
 from speller.session.results import Outcome
+from speller.text.draft import Draft
 
 _UNHEARD = CarerNeed("No key is being selected. The typist may be resting, or trying in vain: ask, and check the cap.")
 _OVERSLEPT = CarerNeed("The keyboard has slept for a long time. Check that the typist is resting, and check the cap.")

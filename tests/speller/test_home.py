@@ -5,8 +5,9 @@ import pytest
 from decoder.errors import SpellerError
 from decoder.files.private import write_atomic
 from decoder.settings import Settings
-from speller.home import Draft, User, display_delay_ms, save_display_delay
+from speller.home import User, display_delay_ms, save_display_delay
 from speller.text import keys as k
+from speller.text.draft import Draft
 from speller.text.editor import Editor, History
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"

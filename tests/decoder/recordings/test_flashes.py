@@ -1,7 +1,7 @@
 import numpy as np
 
 from decoder.markers import End, Flash, FlashTiming, Hello, Trial
-from decoder.recordings.flashes import Character, Keyboard, Run, find_target, join_runs, split_characters
+from decoder.recordings.flashes import Character, Keyboard, Run, find_target, group_flashes, join_runs
 from decoder.recordings.names import make_source
 from tests.support.recordings import at_flashes, spelt
 
@@ -24,7 +24,7 @@ def test_a_few_wrong_flags_are_forgiven_but_doubt_gives_no_target():
 
 
 def test_characters_part_at_pauses_but_not_at_one_dropped_flash():
-    groups = split_characters(np.array([0, 0.2, 0.4, 0.8, 1.0, 4, 4.2, 4.4]))
+    groups = group_flashes(np.array([0, 0.2, 0.4, 0.8, 1.0, 4, 4.2, 4.4]))
     assert [len(group) for group in groups] == [5, 3]
 
 

@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from speller.language.offers import best_offer
 from tests.support.composing import english
 
 GRID = (*string.ascii_uppercase, *"123456789 ")
@@ -25,7 +26,7 @@ def likeliest(text, keys=GRID):
     ],
 )
 def test_suggests_what_people_say(text, word):
-    assert word in english().predict(text).best_words(2)
+    assert word in best_offer(english().predict(text), 2).suggestions
 
 
 def test_a_full_stop_starts_afresh():

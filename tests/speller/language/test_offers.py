@@ -56,13 +56,13 @@ def test_suggestions_hold_only_what_can_be_typed():
 @pytest.mark.parametrize(("text", "word"), [("FUCKI", "FUCKING"), ("SON OF A BIT", "BITCH"), ("NIGGE", "NIGGER")])
 def test_an_obscenity_is_not_suggested_but_is_easily_spelt(text, word):
     prediction = english().predict(text)
-    assert word not in " ".join([*suggested(text), *prediction.best_words(6)])
+    assert word not in " ".join([*suggested(text), *best_offer(prediction, 6).suggestions])
     assert prediction.characters[word[len(prediction.prefix)]] > 0.3
 
 
 @pytest.mark.parametrize("word", ["VAGINA", "PENIS", "URINE", "VOMIT", "STROKE", "BREAST", "SHATTER", "SPICES"])
 def test_the_words_of_the_body_and_harmless_neighbours_are_suggested(word):
-    assert word in english().predict(word[:-1]).best_words(6)
+    assert word in best_offer(english().predict(word[:-1]), 6).suggestions
 
 
 def test_an_obscenity_is_suggested_once_the_person_has_used_it(tmp_path):

@@ -31,6 +31,10 @@ def until(condition):
         time.sleep(0.01)
 
 
+def likeliest(prediction, count):
+    return sorted(prediction.words, key=prediction.words.get, reverse=True)[:count]
+
+
 def answered(predictor, query):
     """The clock stands still, so only an answer makes it ready."""
     until(lambda: not predictor.loading)
@@ -60,7 +64,7 @@ def test_english_gains_what_the_n_grams_cannot_see_in_a_quiet_process_with_no_so
     query = Query("IT IS RAINING SO TAKE YOUR ")
     with contextlib.closing(Predictor(english(), LanguageSettings(), Clock())) as predictor:
         assert answered(predictor, query).words["UMBRELLA"] > 10 * query.put_to(english()).words.get("UMBRELLA", 0)
-        assert answered(predictor, Query("SO VERY LONG " * 200 + "THANK ")).best_words(1) == ("YOU",)
+        assert likeliest(answered(predictor, Query("SO VERY LONG " * 200 + "THANK ")), 1) == ["YOU"]
         process = psutil.Process(predictor.pid)
         assert not process.net_connections("all")
         assert process.memory_info().rss < 800e6
@@ -75,7 +79,7 @@ def test_the_n_grams_take_over_while_it_loads_is_late_or_is_dead(model_file, sma
         predictor.ask(COFFEE)
         assert predictor.ready
         assert predictor.prediction() == COFFEE.put_to(language)
-        assert answered(predictor, COFFEE).best_words(1) == ("COFFEE",)
+        assert likeliest(answered(predictor, COFFEE), 1) == ["COFFEE"]
 
         frozen = psutil.Process(predictor.pid)
         frozen.suspend()
@@ -90,7 +94,7 @@ def test_the_n_grams_take_over_while_it_loads_is_late_or_is_dead(model_file, sma
         frozen.kill()
         language.learn("A CUP OF ROOIBOS")
         until(lambda: predictor.loading)
-        assert "ROOIBOS" in answered(predictor, COFFEE).best_words(3)
+        assert "ROOIBOS" in likeliest(answered(predictor, COFFEE), 3)
         assert predictor.notice == ""
 
 

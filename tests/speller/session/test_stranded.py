@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 from decoder.messages import Status
 from decoder.settings import KeyboardSettings
 from speller.display.view import CarerKey
-from speller.home import Draft
 from speller.keyboard.layouts import load_layout
 from speller.session.carer import IGNORE_KEYS_S
 from speller.session.copying import CopyTask
 from speller.text import keys as k
+from speller.text.draft import Draft
 from tests.support.bedside import CALL_AFTER_S, FAULTS, LONGEST_SLEEP_S, Bedside
 
 PLAIN = KeyboardSettings(layout="plain", sleep_after_s=10)

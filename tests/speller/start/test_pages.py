@@ -14,6 +14,7 @@ from decoder.files.config import load_settings
 from decoder.settings import CarerSettings, Settings
 from speller.home import User
 from speller.language import load_language
+from speller.language.offers import best_offer
 from speller.locales import load_locale
 from speller.start import window
 from speller.start.choices import Person
@@ -85,7 +86,9 @@ def test_phrases_words_and_settings_are_changed_in_the_window(launch, ann):
     carer.click("Own words", "Wrong", "Remove", "Remove", "Add a word")
     carer.write("Riluzole")
     assert ann.user.words.read_text().endswith("# mine\nMargaret 20\nRiluzole\n")
-    assert load_language(stored().language, ann.user.words).predict("RIL").best_words(1) == ("RILUZOLE",)
+    assert tuple(best_offer(load_language(stored().language, ann.user.words).predict("RIL"), 1).suggestions) == (
+        "RILUZOLE",
+    )
 
     carer.click("Back", "Settings", "6 seconds", "Slow", "Small", "Colour")
     flash, screen = stored().flash, stored().screen
