@@ -5,6 +5,8 @@ from itertools import accumulate
 from statistics import fmean
 from typing import Literal
 
+from msgspec.structs import replace
+
 from decoder.markers import End, Hello, Trial
 from decoder.messages import Selection
 from decoder.recordings import Recording
@@ -107,6 +109,7 @@ def follow_run(recording: Recording) -> TypingRun:
     # The decoder repeats a selection until it is acknowledged; the keyboard takes the first.
     outcomes = {(selection.run, selection.trial): selection for selection in reversed(recording.selections)}
     cancelled = {(marker.run, marker.trial) for _, marker in markers if isinstance(marker, End) and marker.cancelled}
+    withdrawn = {(selection.run, trial) for selection in recording.selections for trial in selection.withdrawn}
     times = [time for time, _ in markers]
     next_times = times[1:] + times[-1:]
     # Seconds from each marker to the next. A clock that jumps back adds none.
@@ -121,7 +124,8 @@ def follow_run(recording: Recording) -> TypingRun:
             # A key that arrived after its trial was cancelled was never typed.
             if outcome and not asleep and (outcome.key is None or name not in cancelled):
                 wanted = None if marker.target is None else marker.keys[marker.target]
-                choices.append(Choice(elapsed / 60, outcome, wanted))
+                left = replace(outcome, key=None, index=None) if name in withdrawn else outcome
+                choices.append(Choice(elapsed / 60, left, wanted))
         if step < _BREAK_S:
             seconds[asleep] += step
     return TypingRun(choices, seconds[False], seconds[True])

@@ -12,6 +12,7 @@ from benchmarks.learning_stream import as_the_keyboard_asks
 from benchmarks.people import IdleRuns
 from benchmarks.typing_loop import RUN
 from calibration.training import fit_training_set, training_set
+from decoder.arrays import Floats
 from decoder.learning import Learner
 from decoder.markers import End, Flash, Stamped, Trial
 from decoder.messages import Selection
@@ -129,7 +130,7 @@ def _hit_rate(learner: Learner, recording: Recording) -> float:
     hits = []
     for halves in _blocks(recording, learner):
         learner.open(structs.replace(halves[0].trial, target=None))
-        before = np.ones(len(halves[0].trial.keys))
+        before: Floats = np.ones(len(halves[0].trial.keys))
         for half in halves:
             after = learner.observe(half).probabilities
             hits.append((after / before).argmax() == half.trial.target)

@@ -7,6 +7,7 @@ from argparse import Namespace
 from contextlib import closing
 
 from decoder.errors import SpellerError
+from decoder.files.config import load_settings
 from decoder.libraries import loading_problem
 from decoder.settings import Settings
 from speller.cli.common import Reply, config_path, find_settings
@@ -61,7 +62,10 @@ def shortcut(arguments: Namespace, settings: Settings) -> Reply:
     from speller.start.shortcut import make_shortcut
 
     # An icon starts in another folder, and without this terminal's variables.
-    flags = ["--config", str(path.absolute())] if (path := config_path(arguments)) else []
+    path = config_path(arguments)
+    # The project's own file changes nothing, and would hide one that the carer later puts in the data folder.
+    wanted = path and (arguments.config or load_settings(path) != Settings())
+    flags = ["--config", str(path.absolute())] if path and wanted else []
     if os.environ.get("SPELLER_HOME"):
         flags += ["--home", str(home_directory())]
     icons = make_shortcut(flags, home_directory(settings))

@@ -24,7 +24,8 @@ def typed(*trials, text=""):
         time += 10
         markers.append(Stamped(time, End(n=2 * number + 1, cancelled=trial.get("cancelled", key is None), **name)))
         index = None if key is None else keys.index(key)
-        selections.append(Selection(key=key, index=index, confidence=trial.get("sure", 0.95), flashes=36, **name))
+        outcome = {"confidence": trial.get("sure", 0.95), "withdrawn": trial.get("withdrawn", ())}
+        selections.append(Selection(key=key, index=index, flashes=36, **outcome, **name))
     return replace(simulated_run(1, 1), markers=tuple(markers), selections=tuple(selections))
 
 
@@ -75,3 +76,8 @@ def test_repeats_late_selections_sleep_and_breaks_are_not_counted():
 def test_text_from_an_earlier_run_does_not_add_to_the_rate(tmp_path):
     write_typing_report(tmp_path / "run.html", typed("A", "B", "A", text="EARLIER "), text="EARLIER ABA")
     assert "6.0 characters a minute" in Page(tmp_path / "run.html").text
+
+
+def test_a_withdrawn_selection_does_not_count():
+    run = follow_run(typed("A", "B", {"key": None, "withdrawn": (1,)}))
+    assert [selection.key for selection in run.selections] == ["A"]

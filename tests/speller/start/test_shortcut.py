@@ -13,6 +13,7 @@ from PIL import Image
 from decoder.errors import SpellerError
 from speller.start.shortcut import make_shortcut
 from tests.support.programs import install_program, wait_until
+from tests.support.rig import speller_json
 
 FLAGS = ["--config", '/Zoë\'s 100% "new" $HOME\\`files`/config.toml']
 ARGUMENTS = ["-P", "-m", "speller", "start", *FLAGS]
@@ -73,3 +74,12 @@ def test_windows_gets_a_link_to_the_python_that_has_no_console(heard, tmp_path, 
     install_program(programs, "powershell", "echo Access denied >&2; exit 1")
     with pytest.raises(SpellerError, match=r"(?s)Access denied.*New > Shortcut.*pythonw"):
         make_shortcut([], home, "win32")
+
+
+@pytest.mark.parametrize(("text", "tied"), [("flash.pause_s = 3.5", False), ("flash.pause_s = 2", True)])
+def test_the_icon_keeps_the_current_folders_settings_only_if_they_change_something(tmp_path, monkeypatch, text, tied):
+    given = []
+    monkeypatch.setattr("speller.start.shortcut.make_shortcut", lambda flags, home: given.extend(flags) or [])
+    (tmp_path / "config.toml").write_text(text)
+    speller_json("shortcut", cwd=tmp_path)
+    assert ("--config" in given) == tied
