@@ -2,10 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import astuple, dataclass, fields
 from statistics import fmean, median
 from string import ascii_uppercase
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 from msgspec.structs import replace
@@ -18,8 +20,10 @@ from decoder.arrays import Floats
 from decoder.model import Model
 from decoder.recordings import Recording
 from decoder.settings import LanguageSettings, Settings
+from speller.keyboard import priors
 from speller.language import LanguageModel
 from speller.replay import replay_offline
+from speller.text import keys as k
 
 Figures = dict[str, Any]
 
@@ -100,11 +104,12 @@ def random_strings(panel: Panel, full: Speller, first: int | None) -> Figures:
     strings = ["".join(rng.choice(letters, rng.integers(5, 13))) for _ in range(_RANDOM_STRINGS)][:first]
     spellers = {
         "stopping": _plain(full),
-        "release_1_rules": steps_to(full)["release_1_rules"],
         "no_language": Speller(full.settings),
         "full": full,
     }
-    figures = _rates({name: panel.type(strings, speller) for name, speller in spellers.items()})
+    with _release_1_priors():
+        tallies = {"release_1_rules": panel.type(strings, steps_to(full)["release_1_rules"])}
+    figures = _rates(tallies | {name: panel.type(strings, speller) for name, speller in spellers.items()})
     rates = figures["chars_per_min"]
     return figures | {
         "language_cost": 1 - _ratio(rates["full"], rates["no_language"]),
@@ -148,11 +153,12 @@ def calling_for_help(panel: Panel, phrases: Sequence[str], full: Speller, first:
     calls = range(_CALLS)[:first]
     for name, speller in {"release_1_rules": steps_to(full)["release_1_rules"], "full": full}.items():
         for before in BEFORE_CALLING:
-            seconds = [
-                seconds_to_call(person, speller, before, phrases[call % len(phrases)], 1000 * panel.seed + call)
-                for person in panel.people.values()
-                for call in calls
-            ]
+            with nullcontext() if speller is full else _release_1_priors():
+                seconds = [
+                    seconds_to_call(person, speller, before, phrases[call % len(phrases)], 1000 * panel.seed + call)
+                    for call in calls
+                    for person in panel.people.values()
+                ]
             figures[before][name] = {"mean": fmean(seconds), "median": median(seconds)}
     return dict(figures)
 
@@ -170,6 +176,13 @@ def replay(runs: list[tuple[Model, list[Recording]]], language: LanguageModel | 
 
 def mean_rate(tallies: dict[str, Tally]) -> float:
     return fmean(tally.chars_per_min for tally in tallies.values())
+
+
+def _release_1_priors() -> AbstractContextManager[object]:
+    """They have no setting, so their constants are put back for a while."""
+    commands = priors._COMMANDS | {k.HELP: priors._OTHER_COMMAND}
+    after_rest = commands[k.NEXT_PAGE]
+    return patch.multiple(priors, _FLOOR=0.2, _COMMANDS=commands, _PENDING=1.0, _NEXT_PAGE_AFTER_REST=after_rest)
 
 
 def _plain(full: Speller) -> Speller:

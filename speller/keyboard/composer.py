@@ -293,7 +293,8 @@ class Composer:
         weighed = last and last.key.isalpha() and offer.mistyped
         doubt = offer.mistyped if weighed else max(last_doubt, offer.mistyped)
         later = {letter: offer.characters.get(letter, 0.0) for letter in self._layout.later_letters}
-        prior = board_prior(keys, None if self._page else offer, last.key if last else None, doubt, later)
+        text_offer = None if self._page else offer
+        prior = board_prior(keys, text_offer, last.key if last else None, doubt, later, rested=bool(self._idle_s))
         if last and typed and last.key == k.BACKSPACE and typed.text == self.text:
             return after_correction(keys, prior, typed.probabilities, typed.key, last_doubt)
         return prior

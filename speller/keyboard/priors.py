@@ -21,6 +21,8 @@ _COMMANDS = {
     k.HELP: 0.04,
 }
 _OTHER_COMMAND = 0.005
+# Someone who has stopped typing and looks back is likelier to want Call help or Sleep. Chosen likewise.
+_NEXT_PAGE_AFTER_REST = 0.08
 # Asleep, the weight of a key that waits for its second selection, beside the 1 of each other. Chosen likewise.
 _PENDING = 3.0
 _AFTER_SPEAKING = {k.NEW_MESSAGE: 1.0, k.SPEAK: 0.05}
@@ -46,13 +48,17 @@ def board_prior(
     last_key: str | None,
     doubt: float,
     later_letters: Mapping[str, float] | None = None,
+    *,
+    rested: bool = False,
 ) -> tuple[float, ...]:
     """`doubt` is the probability that the last selection was wrong. With no offer, all text is alike.
 
     `later_letters` are the probabilities of the letters that did not fit on the first page. They count for Next page
-    there, and for their own keys once the page has been turned.
+    there, and for their own keys once the page has been turned. `rested` says that the last trial was not attended.
     """
     commands = dict(_COMMANDS)
+    if rested:
+        commands[k.NEXT_PAGE] = _NEXT_PAGE_AFTER_REST
     later_letters = later_letters or {}
     if offer:
         weights = _text_weights(keys, offer)

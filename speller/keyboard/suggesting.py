@@ -10,6 +10,14 @@ from speller.language.offers import Offer, Offered, best_offer
 from speller.language.queries import Query
 from speller.text.writing import partial_word
 
+# Weights on the chance that a letter was wrong, for the last one and for one that the typist has typed on past instead
+# of deleting. Chosen on calibration characters. At 1, mending words were right a third as often as expected, and cost
+# more than they saved by crowding out other suggestions.
+_LAST_LETTER, _EARLIER_LETTER = 0.4, 0.1
+# A key that ended its trial less probable than this is ruled out, whatever the language says later. Chosen as well
+# below the doubt that the stopping rule leaves in a letter.
+_RULED_OUT = 0.003
+
 
 class Predicting(Protocol):
     """Answers queries in its own time, as `speller.language.predictor.Predictor` does."""
@@ -58,12 +66,14 @@ class Suggester:
         self._likelihoods = {earlier: kept for earlier, kept in self._likelihoods.items() if text.startswith(earlier)}
         # The prior is taken out, because the language will have its say again.
         by_key = zip(board.keys, probabilities, board.prior, strict=False)
-        self._likelihoods[text] = {key: probability / prior for key, probability, prior in by_key if prior}
+        self._likelihoods[text] = {key: p / prior for key, p, prior in by_key if prior and p >= _RULED_OUT}
 
     def _ask(self, text: str) -> Query:
         settings = self._settings
         ends = range(len(text) - len(partial_word(text)) + 1, len(text) + 1) if settings.mend else ()
-        letters = tuple(self._likelihoods.get(text[:end], {}) for end in ends)
+        letters = tuple(
+            self._evidence(text[:end], _LAST_LETTER if end == len(text) else _EARLIER_LETTER) for end in ends
+        )
         longest = settings.longest if settings.suggestions else 1
         query = Query(text, self._offered.passed(text), letters if any(letters) else (), self._typeable, longest)
         if query != self._query:
@@ -71,3 +81,9 @@ class Suggester:
             if self._predictor:
                 self._predictor.ask(query)
         return query
+
+    def _evidence(self, text: str, weight: float) -> dict[str, float]:
+        """The likelihoods for the text's last letter, with those of all other keys multiplied by `weight`."""
+        return {
+            key: value if key == text[-1] else weight * value for key, value in self._likelihoods.get(text, {}).items()
+        }

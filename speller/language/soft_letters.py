@@ -7,9 +7,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from speller.text import keys as k
 from speller.text.writing import as_typed, is_mark
 
-# A key whose likelihood is below this share of the typed key's is ruled out, whatever the language says: the letter
-# was sure. Chosen as well below the doubt that the stopping rule leaves in a letter.
-_RULED_OUT = 0.002
+# Likelihood ratios are kept between this and its inverse, so that their products stay finite.
+_LEAST_RATIO = 1e-7
 # How many readings are followed. Chosen to keep a prediction within milliseconds.
 _BEAM = 12
 
@@ -82,6 +81,5 @@ class SoftLetters:
 def _ratios(typed: str, likelihoods: Mapping[str, float]) -> Iterator[tuple[str, float]]:
     if (reference := likelihoods.get(typed) or likelihoods.get(typed.lower(), 0.0)) > 0:
         for key, likelihood in likelihoods.items():
-            # Nor is the typed key ever ruled out, which keeps the products finite.
-            if likelihood >= _RULED_OUT * reference:
-                yield key, min(likelihood / reference, 1 / _RULED_OUT)
+            if likelihood >= _LEAST_RATIO * reference:
+                yield key, min(likelihood / reference, 1 / _LEAST_RATIO)

@@ -11,7 +11,7 @@ from tests.support.composing import english
 
 def evidence(typed, doubts=None):
     """Sure letters, but for `doubts`: {place: {key: likelihood beside the typed key's 1}}."""
-    rest = dict.fromkeys(f"{ascii_uppercase} ", 1e-4)
+    rest = dict.fromkeys(f"{ascii_uppercase} ", 0.0)
     return [rest | {letter: 1.0} | (doubts or {}).get(place, {}) for place, letter in enumerate(typed)]
 
 
