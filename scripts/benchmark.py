@@ -10,7 +10,7 @@ from pathlib import Path
 from decoder.errors import SpellerError
 
 # Each is a module in benchmarks/ with add_arguments(parser), run(arguments) -> dict and show(result).
-BENCHMARKS = ("decoding", "speed", "live", "typing", "learning", "prediction")
+BENCHMARKS = ("decoding", "speed", "live", "typing", "learning")
 DEFAULT_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 

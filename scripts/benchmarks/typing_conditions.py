@@ -1,5 +1,6 @@
 """The conditions of the typing benchmark: who types what, with which parts of the speller."""
 
+import sys
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
@@ -59,6 +60,7 @@ class Panel:
 
     def type(self, texts: list[str], speller: Speller, *, fixed: bool = False) -> dict[str, Tally]:
         """Have everybody type the texts. With `fixed`, each has their own best fixed number of sequences."""
+        print(f"{len(self.people)} people type {len(texts)} texts", file=sys.stderr)
         typists = [(person, _fixed(speller, person) if fixed else speller) for person in self.people.values()]
         return dict(zip(self.people, type_phrases(texts, typists, self.seed), strict=True))
 

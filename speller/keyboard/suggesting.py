@@ -70,7 +70,8 @@ class Suggester:
 
     def _ask(self, text: str) -> Query:
         settings = self._settings
-        ends = range(len(text) - len(partial_word(text)) + 1, len(text) + 1) if settings.mend else ()
+        mending = settings.mend and settings.suggestions
+        ends = range(len(text) - len(partial_word(text)) + 1, len(text) + 1) if mending else ()
         letters = tuple(
             self._evidence(text[:end], _LAST_LETTER if end == len(text) else _EARLIER_LETTER) for end in ends
         )
