@@ -13,8 +13,9 @@ from decoder.recordings import Recording
 from decoder.signal.channels import find_channels
 from decoder.signal.levelling import Leveller
 
-# A fit to more of the same calibration is usually better, so it has to be clearly worse to lose. Chosen.
-_MORE_DATA_ALLOWANCE = 1.1
+# A fit to more of the same calibration is usually better, so it has to be clearly worse to lose. Chosen well
+# above chance, which moves a short calibration's separation by a tenth or more.
+_MORE_DATA_ALLOWANCE = 1.3
 
 
 def does_better(earlier: Model, new: Model, recordings: Sequence[Recording]) -> bool:
@@ -33,7 +34,7 @@ def does_better(earlier: Model, new: Model, recordings: Sequence[Recording]) -> 
         overall = seen_share * earlier.validation.separation + (1 - seen_share) * _separation_on(earlier, unseen, ())
     except SpellerError:
         return False
-    return overall > _MORE_DATA_ALLOWANCE * new.validation.separation
+    return min(overall, earlier.validation.separation) > _MORE_DATA_ALLOWANCE * new.validation.separation
 
 
 def _separation_on(model: Model, recordings: Sequence[Recording], left_out: Sequence[int]) -> float:
