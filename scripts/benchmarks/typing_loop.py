@@ -112,7 +112,8 @@ class Sitting:
     def step(self, brain: Brain) -> Step:
         """One trial and all its time: the language model, the pause, reading, the flashes and the last epoch."""
         board, predictor = self.composer.board(), self._speller.predictor
-        trial = Trial(run=RUN, n=0, trial=next(self._numbers), **board.for_the_decoder())
+        fields = {name: getattr(board, name) for name in ("keys", "columns", "prior", "stop", "retracted", "costs")}
+        trial = Trial(run=RUN, n=0, trial=next(self._numbers), **fields)
         selection = run_trial(self._selector, trial, brain, alternate=board.alternate)
         seconds = _reading_s(board) + trial_seconds(selection.flashes, self._speller.settings.flash)
         seconds += predictor.take_wait() if predictor else 0.0

@@ -1,7 +1,6 @@
 """One trial's keys, and how the decoder is to choose among them."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from decoder.stopping import StopRule
 
@@ -22,7 +21,3 @@ class Board:
     retracted: tuple[int, ...] = ()
     costs: tuple[float, ...] | None = None
     alternate: bool = True
-
-    def for_the_decoder(self) -> dict[str, Any]:
-        """The fields of the trial's marker that come from the board."""
-        return {name: getattr(self, name) for name in ("keys", "columns", "prior", "stop", "retracted", "costs")}
